@@ -1,0 +1,1 @@
+"""The application: engine, store, analysis, register, schedule, reports, web and command line."""

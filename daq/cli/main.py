@@ -1,0 +1,155 @@
+"""The `tripoint` command: finds the subcommand, imports only that, and turns errors into exit statuses."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import typer
+
+from daq.cli.output import Options, emit, options, say
+from daq.errors import BadInput, Fault
+
+# Each is the module `daq.cli.<name>`, whose `command` is a function or a `typer.Typer` of subcommands.
+COMMANDS = {
+    "demo": "Run a ready-made job on its simulated bench.",
+    "init": "Write example benches and procedures to edit.",
+    "check": "Validate a procedure and show its plan; touches nothing.",
+    "run": "Run a procedure on a bench.",
+    "resume": "Go on with a run that did not finish.",
+    "simulate": "Serve a bench's instruments in real time.",
+    "probe": "Identify each instrument of a bench.",
+    "safe": "Put a bench's sources in their safe state.",
+    "runs": "List the stored runs, newest first.",
+    "show": "Show a run's results and checks.",
+    "refit": "Evaluate a run again from its readings.",
+    "export": "Write a run's raw readings as CSV or JSON.",
+    "report": "Write a run's report (HTML), certificate (PDF) or DCC (XML).",
+    "certificate": "Issue, list and fetch certificates.",
+    "fit": "Fit a model to columns of a file.",
+    "stats": "Summarise repeated readings.",
+    "budget": "Evaluate an uncertainty budget.",
+    "convert": "Convert between a sensor's signal and temperature.",
+    "drift": "Predict a standard's value from its history.",
+    "items": "Keep the equipment register.",
+    "schedule": "Show and steer the timetable.",
+    "serve": "Keep the timetable and serve the dashboard.",
+    "tokens": "Grant and revoke access to the dashboard.",
+    "sync": "Copy finished runs and the register to PostgreSQL.",
+    "verify": "Check the store and each finished run's hash.",
+    "backup": "Copy the store, even while it is in use.",
+    "validate": "Reproduce published examples on this installation.",
+    "schema": "Print the JSON Schema of a YAML file, for editors.",
+}
+
+_EPILOG = """\b
+Every command takes:
+  --json        One JSON document on standard output.
+  --store PATH  The SQLite file; also TRIPOINT_STORE.
+  --debug       Show the traceback of an error.
+
+\b
+Exit status: 0 done, 1 failed checks or limits, 2 bad input,
+3 instrument or store fault, 130 interrupted."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A Windows pipe has no Ω.
+            stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
+    sys.exit(execute(sys.argv[1:]))
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    try:
+        rest = _take_options(arguments)
+        status = _application(rest)(rest or ["--help"], prog_name="tripoint", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:  # `tripoint runs | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if options.debug:
+            raise
+        status, message = _diagnose(error)
+        say(message)
+        if options.json:
+            emit({"error": message}, "")
+    return status if isinstance(status, int) else 0
+
+
+def _take_options(arguments: Sequence[str]) -> list[str]:
+    """Set the common options, which may stand anywhere, and return the other arguments."""
+    vars(options).update(vars(Options()))
+    rest: list[str] = []
+    remaining = iter(arguments)
+    for argument in remaining:
+        name, equals, value = argument.partition("=")
+        if argument == "--":
+            rest += [argument, *remaining]
+        elif argument in ("--json", "--debug"):
+            setattr(options, argument[2:], True)
+        elif name == "--store":
+            options.store = value if equals else next(remaining, "")
+            if not options.store or options.store.startswith("--"):
+                raise BadInput("--store needs the path of a SQLite file.")
+        else:
+            rest.append(argument)
+    return rest
+
+
+def _application(arguments: Sequence[str]) -> typer.Typer:
+    application = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    application.callback(epilog=_EPILOG)(_tripoint)
+    for name, summary in COMMANDS.items():
+        if name not in arguments[:1]:
+            application.command(name, short_help=summary)(lambda: None)
+        elif isinstance(command := import_module(f"daq.cli.{name}").command, typer.Typer):
+            application.add_typer(command, name=name, epilog=_EPILOG)
+        else:
+            # Unknown options pass as arguments so that -38.8 is a value, where a command asks for that.
+            settings = {"ignore_unknown_options": name == "convert"}
+            application.command(name, epilog=_EPILOG, context_settings=settings)(command)
+    return application
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        emit({"version": version("tripoint")}, f"tripoint {version('tripoint')}")
+        raise typer.Exit
+
+
+def _tripoint(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    """Acquisition and calibration, from a YAML procedure to a certificate."""
+
+
+def _diagnose(error: Exception) -> tuple[int, str]:
+    if isinstance(error, typer.TyperException):
+        return 2, f"{error.format_message()} See --help."
+
+    from sqlalchemy.exc import DBAPIError
+
+    from drivers.errors import InstrumentError
+    from fitting.errors import FitError
+    from procedures.problems import InvalidFile
+
+    if isinstance(error, BadInput | FitError | InvalidFile):
+        return 2, str(error)
+    if isinstance(error, Fault | InstrumentError):
+        return 3, str(error)
+    if isinstance(error, DBAPIError):
+        return 3, f"The store failed: {error.orig}"
+    if isinstance(error, OSError):
+        misnamed = isinstance(
+            error, FileNotFoundError | IsADirectoryError | NotADirectoryError | PermissionError
+        )
+        return 2 if misnamed else 3, f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    return 3, f"Unexpected {type(error).__name__}: {error}. Run again with --debug for the traceback."

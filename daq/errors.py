@@ -1,0 +1,13 @@
+"""What can go wrong in the application, by who can put it right."""
+
+
+class BadInput(ValueError):
+    """The user's file, option or request is at fault. The message gives the place, cause and remedy."""
+
+
+class NotFound(BadInput):
+    """The run, item, job or certificate that was named does not exist."""
+
+
+class Fault(RuntimeError):
+    """An instrument, the store or the machine is at fault."""

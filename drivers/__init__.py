@@ -1,0 +1,1 @@
+"""One VISA link, the instrument roles, and one small module for each model."""

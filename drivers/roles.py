@@ -1,0 +1,124 @@
+"""What an instrument can do for a procedure, whatever its make.
+
+Every method returns only when the instrument has confirmed it, so the last thing each sends is a query.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, Protocol, runtime_checkable
+
+
+class Timing(Protocol):
+    """The caller's clock. A driver neither reads the time nor sleeps by itself."""
+
+    def sleep(self, seconds: float) -> None: ...
+
+    def patience(self, seconds: float) -> float:
+        """Real seconds to allow an exchange that may take `seconds`. Called before each exchange."""
+        ...
+
+
+@dataclass(frozen=True)
+class Identity:
+    maker: str
+    model: str
+    serial: str  # Empty where the instrument gives none.
+    firmware: str
+    reply: str
+
+    @property
+    def simulated(self) -> bool:
+        """Simulators put SIM at the start of the serial number or, lacking one, of the firmware."""
+        return self.serial.startswith("SIM") or self.firmware.startswith("SIM")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A value in V, Ω, A, °C, % or Pa, with the reply it came from.
+
+    Where there is no value, a flag says why: "overload", "open", "stale" or "questionable".
+    """
+
+    value: float | None
+    unit: str
+    reply: str
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Input:
+    """One input of a meter, and how to read it. None leaves the choice to the driver."""
+
+    channel: int = 1
+    range: float | None = None  # The largest value expected, in V or Ω.
+    nplc: float | None = None  # Integration time in mains cycles.
+    standard: int | None = None  # The input of a bridge's standard resistor.
+
+
+@runtime_checkable
+class Instrument(Protocol):
+    def connect(self) -> Identity:
+        """Open a fresh link and check the model. Changes no output. Also the way to reconnect."""
+        ...
+
+    def close(self) -> None:
+        """Release the link. Changes no output, and never raises."""
+        ...
+
+
+@runtime_checkable
+class Voltmeter(Instrument, Protocol):
+    def read_voltage(self, where: Input) -> Reading:
+        """A new reading. The input is set up, and the set-up checked, as needed."""
+        ...
+
+
+@runtime_checkable
+class Ohmmeter(Instrument, Protocol):
+    def read_resistance(self, where: Input, amperes: float | None = None) -> Reading:
+        """A new four-wire reading, at this sense current or else the instrument's own."""
+        ...
+
+
+@runtime_checkable
+class Source(Instrument, Protocol):
+    def make_safe(self) -> None:
+        """Apply the safe state and read it back. Raises unless it was confirmed."""
+        ...
+
+
+@runtime_checkable
+class CurrentSource(Source, Protocol):
+    def enable(self, amperes: float, compliance_volts: float | None = None) -> None:
+        """Deliver this current, whose sign is its direction, and confirm that it flows."""
+        ...
+
+    def is_on(self) -> bool: ...
+
+    def read_current(self) -> Reading:
+        """The read-back, which is not of reference grade.
+
+        Raises NotDelivering in voltage limit or after a trip, and SettingsLost if the output that
+        `enable` switched on is off or changed.
+        """
+        ...
+
+
+@runtime_checkable
+class TemperatureSource(Source, Protocol):
+    def set_temperature(self, celsius: float) -> None: ...
+
+    def read_temperature(self) -> Reading:
+        """The controller's own sensor.
+
+        Raises NotDelivering after a cut-out, and SettingsLost if the set point is not the one given.
+        """
+        ...
+
+
+Condition = Literal["temperature", "humidity", "pressure"]
+
+
+@runtime_checkable
+class RoomMonitor(Instrument, Protocol):
+    def read_conditions(self, channel: int = 1) -> Mapping[Condition, Reading]: ...

@@ -1,0 +1,1 @@
+"""The YAML language, and the ready-made procedures and benches."""

@@ -1,0 +1,1 @@
+"""A physical world, and instruments that serve it over real sockets."""

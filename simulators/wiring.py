@@ -1,0 +1,68 @@
+"""Where instruments meet the physical world: all that either knows of the other."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+
+class Time(Protocol):
+    """The world's clock, virtual or real."""
+
+    def monotonic(self) -> float: ...
+
+    def sleep(self, seconds: float) -> None: ...
+
+
+class Signal(Protocol):
+    """What is connected to one input of a meter, free of the meter's noise."""
+
+    def volts(self) -> float: ...
+
+    def ohms(self, amperes: float) -> float:
+        """The four-wire resistance under this sense current. Infinite for an open circuit."""
+        ...
+
+
+class Load(Protocol):
+    """What a current source drives."""
+
+    def ohms(self) -> float:
+        """The whole loop's resistance, for the source to find whether it is in voltage limit."""
+        ...
+
+    def drive(self, amperes: float) -> None:
+        """The source regulates to this current from now on; zero when it is off."""
+        ...
+
+    def amperes(self) -> float:
+        """What truly flows, with the source's gain error and drift."""
+        ...
+
+
+class Heater(Protocol):
+    """What a bath's or furnace's controller regulates."""
+
+    def regulate(self, celsius: float | None) -> None:
+        """The set point from now on; None when control is off."""
+        ...
+
+    def celsius(self) -> float:
+        """The temperature at the controller's own sensor."""
+        ...
+
+
+@dataclass(frozen=True)
+class Air:
+    celsius: float = 23.0
+    humidity_percent: float = 45.0
+    pascals: float = 101_325.0
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """What one instrument is connected to."""
+
+    inputs: Mapping[int, Signal] = field(default_factory=dict)
+    load: Load | None = None
+    heater: Heater | None = None
+    air: Callable[[], Air] = Air
