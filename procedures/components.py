@@ -1,0 +1,66 @@
+"""A component of uncertainty, declared as its source states it."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from procedures.document import Schema
+from procedures.shorthand import or_just
+from procedures.units import Amount, AnyAmount
+
+_DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
+
+
+class Component(Schema):
+    """`0.5 ppm` is a standard uncertainty; or `{U: 1 ppm, k: 2}`, or `{half_width: 1 ppm}`."""
+
+    u: AnyAmount | None = None
+    U: AnyAmount | None = None
+    k: float | None = Field(None, gt=0)
+    half_width: AnyAmount | None = None
+    distribution: Literal["normal", "rectangular", "triangular", "arcsine"] | None = None
+    """Normal by default, or rectangular for a half width."""
+    dof: float | None = Field(None, ge=1)
+
+    @model_validator(mode="after")
+    def _stated_once(self) -> Self:
+        if [self.u, self.U, self.half_width].count(None) != 2:
+            raise ValueError("give exactly one of u, U (with k) and half_width.")
+        if (self.U is None) != (self.k is None):
+            raise ValueError("U and k go together. Give both, as the certificate states them.")
+        if self.half_width and self.distribution == "normal":
+            raise ValueError("a normal distribution has no half width. Give u, or U with k.")
+        if self.stated.value < 0:
+            raise ValueError("an uncertainty cannot be negative.")
+        return self
+
+    @property
+    def stated(self) -> Amount:
+        return next(amount for amount in (self.u, self.U, self.half_width) if amount)
+
+    @property
+    def shape(self) -> Literal["normal", "rectangular", "triangular", "arcsine"]:
+        return self.distribution or ("rectangular" if self.half_width else "normal")
+
+    def standard(self, unit: str, of: float = math.nan) -> float:
+        """The standard uncertainty in `unit` ("K" for temperatures); one in % or ppm is relative to `of`."""
+        divisor = _DIVISORS[self.shape] if self.half_width else self.k or 1.0
+        if unit and self.stated.unit and self.stated.is_in(""):
+            return self.stated.to("") * abs(of) / divisor
+        return self.stated.to(unit) / divisor
+
+
+def stated_in(*units: str) -> Any:
+    """For `Annotated[Declared, ...]`: the kinds of unit that make sense; "%" allows relative ones."""
+
+    def require(component: Component) -> Component:
+        stated = component.stated
+        if not (stated.unit and any(map(stated.is_in, units))):
+            stated.to(units[0])
+        return component
+
+    return AfterValidator(require)
+
+
+Declared = Annotated[Component, or_just("u")]
