@@ -1,0 +1,123 @@
+"""An SPRT's coefficients from its calibration points, and how much each point matters between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.errors import FitError
+from fitting.scales.fixed_points import T90
+from fitting.scales.its90 import reference_ratio, reference_slope
+from fitting.scales.numerics import Array
+from fitting.scales.sensor import Many
+from fitting.scales.sprt import Purity, Sprt, purity
+from fitting.scales.subranges import SubRange
+
+_WATER_KELVIN = 0.005  # This near the water point every term vanishes, and a point tells nothing.
+_NEAR_KELVIN = 1.0
+_W_PAST_GALLIUM = 1.13
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A deviation function. With no `dof` it passes through every point, and its residuals show nothing."""
+
+    subrange: SubRange
+    coefficients: dict[str, float]
+    dof: int
+    residuals_kelvin: Array  # what the thermometer indicates at each point, less the temperature given
+    influence: Array  # the change of each coefficient (row) with W − Wr at each point (column)
+
+    def sensor(self, rtpw: float = 1.0) -> Sprt:
+        return Sprt(self.subrange, self.coefficients, rtpw)
+
+    def sensitivities(self, w: Many) -> tuple[Array, Array]:
+        """f_i(W), with a row for each W and a column for each point given, and f_H2O(W).
+
+        Wr(W) = f_H2O + Σ f_i · Wr_i, and the f sum to 1 (White and Saunders 2007; CCT/08-19, Appendix C).
+        An error δ in W_i moves Wr by −f_i δ. A water point among those given has a column of zeros.
+        """
+        f = self.sensor().terms(np.asarray(w, dtype=float)) @ self.influence
+        return f, 1 - f.sum(axis=-1)
+
+    def purity(self) -> Purity:
+        """The criteria of ITS-90, on this curve's W at those of Ga, Hg and Ag that are in its range."""
+        sprt = self.sensor()
+        inside = [point for point in ("Ga", "Hg", "Ag") if not sprt.extrapolated(T90[point])]
+        return purity({point: sprt.ratio(T90[point]) for point in inside})
+
+
+def solve(subrange: SubRange, celsius: Many, w: Many, u_w: Many | None = None) -> Solution:
+    """Solve exactly, or by least squares with weights 1/u_w² where there are points to spare.
+
+    The temperatures are the actual ones, which need not be the fixed points'. The water point may be
+    among them or not: W = 1 there by definition, so it neither adds a degree of freedom nor takes one.
+
+    >>> from fitting.scales.subranges import subrange
+    >>> f"{solve(subrange(10), [156.5985], [1.609700948]).coefficients['a']:.5e}"
+    '-1.65491e-04'
+    """
+    t, ratios = np.asarray(celsius, dtype=float), np.asarray(w, dtype=float)
+    u = np.ones(t.shape) if u_w is None else np.asarray(u_w, dtype=float)
+    if not (t.ndim == 1 and t.shape == ratios.shape == u.shape):
+        raise FitError("Give one W, and one uncertainty if any, for each temperature.")
+    require_plausible(subrange, t, ratios)
+    telling = ~at_water_point(t)
+    if not (np.isfinite(u) & (u > 0))[telling].all():
+        raise FitError("Each uncertainty of W must be a number above 0.")
+    weights = np.divide(1, u, out=np.zeros(t.shape), where=telling)
+    deviations = ratios - reference_ratio(t, subrange.seam_celsius)
+
+    coefficients: dict[str, float] = {}
+    for _ in range(3):  # In sub-range 6 the last term starts at W(Al), which depends on the others.
+        design = _design(Sprt(subrange, coefficients), ratios)
+        influence = _pseudoinverse(subrange, t, design, weights)
+        values = influence @ deviations
+        coefficients = dict(zip(subrange.coefficient_names, values.tolist(), strict=True))
+    residuals = (deviations - design @ values) / reference_slope(t)
+    return Solution(subrange, coefficients, int(telling.sum()) - len(values), residuals, influence)
+
+
+def at_water_point(celsius: Array) -> np.typing.NDArray[np.bool_]:
+    return np.abs(celsius - T90["H2O"]) < _WATER_KELVIN
+
+
+def require_plausible(subrange: SubRange, celsius: Array, w: Array) -> None:
+    """Refuse points far outside the sub-range, and ohms or kelvins given for W or °C."""
+    low, high = subrange.limits_celsius
+    low = min(low, T90[subrange.points[0]] - _NEAR_KELVIN / 2)  # Sub-range 2 has a point below its range.
+    if not (inside := (celsius >= low) & (celsius <= high)).all():
+        raise FitError(
+            f"{celsius[~inside][0]:.10g} °C is outside sub-range {subrange.name}, "
+            "{:.10g} to {:.10g} °C. ".format(*subrange.range_celsius)
+            + "Give temperatures in °C, and leave that point out or choose another sub-range."
+        )
+    wr = reference_ratio(celsius)
+    if not (near := (w > 0) & (np.abs(w - wr) < 0.01 + 0.05 * np.abs(wr - 1))).all():
+        raise FitError(
+            f"W is {w[~near][0]:.10g} at {celsius[~near][0]:.10g} °C, where platinum has about "
+            f"{wr[~near][0]:.4g}. Give W = R / R(0.01 °C), not ohms, and temperatures in °C."
+        )
+
+
+def _design(sprt: Sprt, w: Array) -> Array:
+    design = sprt.terms(w)
+    if sprt.subrange.name.startswith("5+"):  # Used only below water, sub-range 5 is still solved with Ga.
+        own = w < _W_PAST_GALLIUM
+        design[own] = 0.0
+        design[own, 0], design[own, 1] = w[own] - 1, (w[own] - 1) ** 2
+    return design
+
+
+def _pseudoinverse(subrange: SubRange, celsius: Array, design: Array, weights: Array) -> Array:
+    # Repeats of one point differ by noise, which must not pass for the curve's shape.
+    order = np.flatnonzero(weights)[np.argsort(celsius[weights > 0])]
+    distinct = design[order[np.diff(celsius[order], prepend=-np.inf) > _NEAR_KELVIN / 10]]
+    sizes = np.abs(distinct).max(axis=0, initial=0.0)
+    if (sizes < 1e-5).any() or np.linalg.matrix_rank(distinct / sizes) < len(sizes):
+        needed = ", ".join(point for point in subrange.points if point != "H2O")
+        raise FitError(
+            f"These points do not determine {', '.join(subrange.coefficient_names)}. Besides water, "
+            f"sub-range {subrange.name} needs {needed}, or temperatures spread like them."
+        )
+    inverse: Array = np.linalg.pinv(design / sizes * weights[:, None])
+    return inverse * weights / sizes[:, None]
