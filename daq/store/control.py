@@ -1,0 +1,47 @@
+"""Watching and steering a run from another process: its progress goes out, requests come in."""
+
+from typing import Literal, NamedTuple
+
+from sqlalchemy import delete, insert, select
+
+from daq.clock import REAL_TIME
+from daq.store import tables
+from daq.store.database import Store
+from daq.store.rows import stamp
+
+
+class Request(NamedTuple):
+    kind: Literal["stop", "answer"]
+    who: str
+    text: str = ""
+    question: int | None = None  # The prompt that an answer is for, so that a late one answers no other.
+
+
+def publish_status(store: Store, run: str, status: str) -> None:
+    with store.writing() as connection:
+        connection.execute(delete(tables.progress).where(tables.progress.c.run == run))
+        connection.execute(
+            insert(tables.progress), {"run": run, "utc": stamp(REAL_TIME.now()), "status": status}
+        )
+
+
+def read_status(store: Store, run: str) -> tuple[str, str] | None:
+    """The real time at which it was published, and a `daq.engine.status.Status` as JSON."""
+    column = tables.progress.c
+    with store.reading() as connection:
+        row = connection.execute(select(column.utc, column.status).where(column.run == run)).first()
+    return (row.utc, row.status) if row else None
+
+
+def send_request(store: Store, run: str, request: Request) -> None:
+    with store.writing() as connection:
+        connection.execute(insert(tables.requests), {"run": run, **request._asdict()})
+
+
+def read_requests(store: Store, run: str) -> list[Request]:
+    column = tables.requests.c
+    query = (
+        select(*(column[name] for name in Request._fields)).where(column.run == run).order_by(column.number)
+    )
+    with store.reading() as connection:
+        return [Request._make(row) for row in connection.execute(query)]

@@ -1,0 +1,136 @@
+"""Writing a run as it happens. Each entry is on disk before the call returns."""
+
+import json
+import sqlite3
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any, Self
+
+from sqlalchemy import delete, insert, update
+from sqlalchemy.exc import DBAPIError
+
+from daq.clock import Clock
+from daq.errors import Fault
+from daq.store import tables
+from daq.store.database import Store
+from daq.store.integrity import digest
+from daq.store.rows import Event, Outcome, Run, StoredReading, stamp
+from daq.store.runs import JSON_COLUMNS, append, count_readings, read_events, read_readings
+from drivers.roles import Reading
+
+# Readings bypass SQLAlchemy's statement machinery, which would cost as much as the commit.
+_INSERT_READING = f"INSERT INTO readings (run, {', '.join(StoredReading._fields)}) VALUES (?{', ?' * len(StoredReading._fields)})"
+
+
+class Journal:
+    """Appends to a run, new or begun earlier. The caller holds the run's lock."""
+
+    def __init__(self, store: Store, run: str, clock: Clock) -> None:
+        self.store, self.run, self._clock = store, run, clock
+        self.step = self.attempt = 0
+        self.readings = count_readings(store, run)
+        self._origin = clock.monotonic() - self._elapsed_before()
+        self._connection = store.engine.raw_connection()
+        self._cursor = self._connection.cursor()
+
+    @classmethod
+    def begin(cls, store: Store, run: Run, clock: Clock) -> Self:
+        with store.writing() as connection:
+            connection.execute(insert(tables.runs), _encoded(asdict(run)))
+        return cls(store, run.id, clock)
+
+    def _elapsed_before(self) -> float:
+        """Across a restart only the wall clock can measure the gap; elapsed time still never goes back."""
+        entries: list[Event | StoredReading] = [
+            *read_events(self.store, self.run)[-1:],
+            *read_readings(self.store, self.run, self.readings),
+        ]
+        if not entries:
+            return 0.0
+        last = max(entries, key=lambda entry: entry.elapsed)
+        return last.elapsed + max((self._clock.now() - datetime.fromisoformat(last.utc)).total_seconds(), 0)
+
+    def elapsed(self) -> float:
+        return self._clock.monotonic() - self._origin
+
+    def add_reading(
+        self,
+        reading: Reading,
+        *,
+        instrument: str,
+        channel: str,
+        role: str,
+        point: int | None,
+        amperes: float | None,
+        elapsed: float,
+    ) -> StoredReading:
+        stored = StoredReading(
+            self.readings + 1,
+            self.step,
+            self.attempt,
+            point,
+            channel,
+            role,
+            instrument,
+            amperes,
+            stamp(self._clock.now()),
+            elapsed,
+            reading.value,
+            reading.unit,
+            " ".join(reading.flags),
+            reading.reply,
+        )
+        try:
+            self._cursor.execute(_INSERT_READING, (self.run, *stored))
+        except sqlite3.Error as error:
+            unsaved = f'This reading is not in it: {channel} {role} at {stored.utc}, "{reading.reply}".'
+            raise Fault(f"Cannot write to {self.store.name}: {error}. {unsaved}") from error
+        self.readings += 1
+        return stored
+
+    def add_event(self, kind: str, message: str, **data: object) -> Event:
+        event = Event(
+            0,
+            self.step,
+            self.attempt,
+            self.readings,
+            stamp(self._clock.now()),
+            self.elapsed(),
+            kind,
+            message,
+            data,
+        )
+        row = event._asdict() | {"data": json.dumps(data)}
+        del row["number"]
+        try:
+            with self.store.writing() as connection:
+                return event._replace(number=append(connection, tables.events, self.run, **row))
+        except DBAPIError as error:
+            raise Fault(f"Cannot write to {self.store.name}: {error.orig}.") from error
+
+    def amend(self, **fields: object) -> None:
+        with self.store.writing() as connection:
+            connection.execute(
+                update(tables.runs).where(tables.runs.c.id == self.run).values(_encoded(fields))
+            )
+
+    def reopen(self) -> None:
+        with (
+            self.store.writing() as connection
+        ):  # A stop meant for the earlier process must not end this one.
+            connection.execute(delete(tables.requests).where(tables.requests.c.run == self.run))
+        self.amend(outcome="running", message="", ended=None, seal=None)
+
+    def end(self, outcome: Outcome, message: str) -> None:
+        seal = digest(self.store, self.run)
+        self.amend(outcome=outcome, message=message, ended=stamp(self._clock.now()), seal=seal)
+
+    def close(self) -> None:
+        self._connection.close()
+
+
+def _encoded(fields: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: json.dumps(value, ensure_ascii=False) if name in JSON_COLUMNS and value is not None else value
+        for name, value in fields.items()
+    }

@@ -1,0 +1,142 @@
+"""Reading runs back, and adding what may be added to them later: exclusions and evaluations."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import Connection, Row, Table, func, insert, or_, select, update
+
+from daq.clock import REAL_TIME
+from daq.errors import BadInput, NotFound
+from daq.store import tables
+from daq.store.database import Store
+from daq.store.ownership import is_owned
+from daq.store.rows import Event, Exclusion, Outcome, Run, StoredReading, software, stamp
+
+JSON_COLUMNS = ("items", "definition", "facts", "simulation", "truth")
+
+
+def find_run(store: Store, name: str) -> Run:
+    """By its id, by a start or end of the id that no other run has, or "last"."""
+    ids = tables.runs.c.id
+    query = select(tables.runs).order_by(tables.runs.c.started.desc())
+    with store.reading() as connection:
+        if name == "last":
+            found = connection.execute(query.limit(1)).all()
+        elif not (found := connection.execute(query.where(ids == name)).all()) and name:
+            partly = ids.startswith(name, autoescape=True) | ids.endswith(name, autoescape=True)
+            found = connection.execute(query.where(partly).limit(2)).all()
+    if not found:
+        raise NotFound(f'There is no run "{name}" in {store.name}. `tripoint runs` lists them.')
+    if len(found) > 1:
+        raise BadInput(f'"{name}" fits more than one run, such as {found[0].id} and {found[1].id}.')
+    return _run(store, found[0])
+
+
+def list_runs(
+    store: Store, *, search: str = "", outcome: str | None = None, limit: int | None = None, skip: int = 0
+) -> list[Run]:
+    """Newest first. `search` looks in the id, the names, the items, the operator and the job."""
+    column = tables.runs.c
+    query = select(tables.runs).order_by(column.started.desc())
+    if search:
+        searched = ("id", "name", "bench", "items", "operator", "job")
+        query = query.where(or_(*(column[name].icontains(search, autoescape=True) for name in searched)))
+    if outcome in ("running", "interrupted"):  # Only the owner's lock tells these apart.
+        with store.reading() as connection:
+            rows = connection.execute(query.where(column.outcome.in_(("running", "interrupted")))).all()
+        return [run for row in rows if (run := _run(store, row)).outcome == outcome][skip:][:limit]
+    if outcome:
+        query = query.where(column.outcome == outcome)
+    with store.reading() as connection:
+        return [_run(store, row) for row in connection.execute(query.limit(limit).offset(skip)).all()]
+
+
+def _run(store: Store, row: Row[Any]) -> Run:
+    fields = row._asdict()
+    run = Run(**fields | {name: json.loads(fields[name] or "null") for name in JSON_COLUMNS})
+    if run.outcome != "running" or is_owned(store, run.id):
+        return run
+    with store.reading() as connection:  # It may have ended properly a moment ago.
+        again = connection.execute(select(tables.runs).where(tables.runs.c.id == run.id)).one()
+    if again.outcome != "running":
+        return _run(store, again)
+    return replace(run, outcome="interrupted", message="The program ended without finishing this run.")
+
+
+def read_readings(store: Store, run: str, first: int = 1, last: int | None = None) -> Iterator[StoredReading]:
+    """In the order taken, a few thousand at a time."""
+    column = tables.readings.c
+    query = select(*(column[name] for name in StoredReading._fields)).where(column.run == run)
+    if last is not None:
+        query = query.where(column.number <= last)
+    while True:
+        with store.reading() as connection:
+            rows = connection.execute(
+                query.where(column.number >= first).order_by(column.number).limit(4000)
+            ).all()
+        if not rows:
+            return
+        yield from map(StoredReading._make, rows)
+        first = rows[-1].number + 1
+
+
+def count_readings(store: Store, run: str) -> int:
+    with store.reading() as connection:
+        return last_number(connection, tables.readings, run)
+
+
+def read_events(store: Store, run: str, after: int = 0) -> list[Event]:
+    rows = _numbered(store, tables.events, Event._fields, run, after)
+    return [Event._make((*row[:-1], json.loads(row.data))) for row in rows]
+
+
+def read_exclusions(store: Store, run: str) -> list[Exclusion]:
+    return [Exclusion._make(row) for row in _numbered(store, tables.exclusions, Exclusion._fields, run)]
+
+
+def _numbered(
+    store: Store, table: Table, fields: tuple[str, ...], run: str, after: int = 0
+) -> list[Row[Any]]:
+    query = select(*(table.c[name] for name in fields)).where(table.c.run == run, table.c.number > after)
+    with store.reading() as connection:
+        return list(connection.execute(query.order_by(table.c.number)))
+
+
+def latest_evaluation(store: Store, run: str) -> str | None:
+    """The result, as JSON."""
+    column = tables.evaluations.c
+    query = select(column.result).where(column.run == run).order_by(column.number.desc()).limit(1)
+    with store.reading() as connection:
+        return connection.execute(query).scalar()
+
+
+def add_evaluation(store: Store, run: str, result: str, outcome: Outcome) -> None:
+    with store.writing() as connection:
+        append(
+            connection,
+            tables.evaluations,
+            run,
+            utc=stamp(REAL_TIME.now()),
+            software=software(),
+            result=result,
+        )
+        connection.execute(update(tables.runs).where(tables.runs.c.id == run).values(outcome=outcome))
+
+
+def add_exclusion(store: Store, run: str, first: int, last: int, reason: str, who: str) -> None:
+    now = stamp(REAL_TIME.now())
+    with store.writing() as connection:
+        append(connection, tables.exclusions, run, first=first, last=last, reason=reason, who=who, utc=now)
+
+
+def append(connection: Connection, table: Table, run: str, **values: object) -> int:
+    """Add a row under the run's next number, and return that."""
+    number = last_number(connection, table, run) + 1
+    connection.execute(insert(table), {"run": run, "number": number, **values})
+    return number
+
+
+def last_number(connection: Connection, table: Table, run: str) -> int:
+    return connection.execute(select(func.max(table.c.number)).where(table.c.run == run)).scalar() or 0
