@@ -33,8 +33,14 @@ def sensor(
     >>> round(sensor("its90:10", {"rtpw": 25.5, "a": -1e-4}).signal(0.01), 6)
     25.5
     """
+    found = _built(name, coefficients or {}, junction_celsius)
+    found.require_rising()
+    return found
+
+
+def _built(name: str, given: Mapping[str, float], junction_celsius: float | None) -> Sensor:
     family, _, variant = (part.strip() for part in name.partition(":"))
-    family, given = family.lower(), coefficients or {}
+    family = family.lower()
     if family == "tc":
         return _thermocouple(variant, given, junction_celsius or 0.0)
     if family == "its90":

@@ -5,7 +5,6 @@ published, so that a budget can list the component as missing.
 """
 
 import math
-from itertools import pairwise
 
 from fitting.scales.fixed_points import T90
 from fitting.scales.its90 import reference_ratio, reference_slope
@@ -25,8 +24,8 @@ def subrange_inconsistency_kelvin(celsius: Real) -> Real:
 
 def thermometer_non_uniqueness_kelvin(celsius: Real) -> Real:
     """Type 3, from the choice of thermometer. Published from the Ar point to the Ag point."""
-    points = [T90[name] for name in ("H2O", "Sn", "Zn", "Al", "Ag")]
-    arches = [_arch(k, *ends) for k, ends in zip((1.5e-8, 3e-8, 3e-8, 4e-8), pairwise(points), strict=True)]
+    points: list[float] = [T90[name] for name in ("H2O", "Sn", "Zn", "Al", "Ag")]
+    arches: list[Function] = list(map(_arch, (1.5e-8, 3e-8, 3e-8, 4e-8), points, points[1:]))
     seams = [math.nextafter(T90["Ar"], -math.inf), T90["Hg"], *points]
     return piecewise(celsius, seams, [_unpublished, _above_argon, _above_mercury, *arches, _unpublished])
 
@@ -41,7 +40,8 @@ def _type_1(celsius: Real) -> Real:
 
 
 def _above_argon(celsius: Real) -> Real:
-    return 2.2e-7 * abs((celsius - T90["Ar"]) * (T90["Hg"] - celsius)) ** 0.75
+    arch: Real = ((celsius - T90["Ar"]) * (T90["Hg"] - celsius)) ** 0.75
+    return 2.2e-7 * arch
 
 
 def _above_mercury(celsius: Real) -> Real:

@@ -26,7 +26,7 @@ def real(values: ArrayLike) -> Any:
 
 
 def log(x: Real) -> Real:
-    return np.log(x) if isinstance(x, np.ndarray) else math.log(x)
+    return np.log(x) if isinstance(x, np.ndarray) else math.log(x) if x > 0 else math.nan
 
 
 def exp(x: Real) -> Real:
@@ -63,8 +63,7 @@ def piecewise(x: Real, seams: Sequence[float], pieces: Sequence[Function]) -> Re
             if (inside := chosen == index).any():
                 result[inside] = piece(x[inside])
         return result
-    else:  # noqa: RET505 (mypy checks each branch for its own type)
-        return float(pieces[bisect_left(seams, x)](x))
+    return float(pieces[bisect_left(seams, x)](x))
 
 
 def newton(function: Function, slope: Function, target: Real, start: Real, tolerance: float) -> Real:

@@ -87,13 +87,17 @@ class Sensor(ABC):
         values, (low, high) = real(celsius), self.range_celsius
         return (values < low - _SEAM_KELVIN) | (values > high + _SEAM_KELVIN)
 
+    def require_rising(self) -> None:
+        """Raise `FitError` unless the coefficients give a curve that can be read backwards."""
+        _ = self._table
+
     @property
     def range_text(self) -> str:
         return "{:.10g} to {:.10g} °C".format(*self.range_celsius)
 
     def _temperature(self, signal: Real) -> Real:
         start: Real = real(np.interp(signal, self._table.signals, self._table.celsius))
-        return newton(self._signal, self._slope, signal, start, tolerance=1e-6)
+        return newton(self._signal, self._slope, signal, start, tolerance=1e-8)
 
     def _usable(self, celsius: float | Many) -> Any:
         values = real(celsius)

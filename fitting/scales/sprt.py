@@ -1,6 +1,5 @@
 """A platinum thermometer on ITS-90: the reference function and its own deviation from it."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import numpy as np
 from fitting.errors import FitError
 from fitting.scales.fixed_points import T90
 from fitting.scales.its90 import reference_celsius, reference_ratio, reference_slope
-from fitting.scales.numerics import Array, Real, newton
+from fitting.scales.numerics import Array, Real, newton, real
 from fitting.scales.sensor import Sensor
 from fitting.scales.subranges import SubRange
 
@@ -59,18 +58,12 @@ class Sprt(Sensor):
         return np.stack([term.value(w, self.w_al) for _, term in self._terms], axis=-1)
 
     def ratio(self, celsius: Real) -> Real:
-        """W at a temperature, whatever the range."""
+        """W at a temperature, whatever the range; NaN where the coefficients allow none."""
         wr = reference_ratio(celsius, self._seam)
-        try:
-            with np.errstate(all="ignore"):
-                w = newton(lambda w: w - self.deviation(w), self.reference_per_ratio, wr, wr, 1e-11)
-                solved = abs(w - self.deviation(w) - wr) < 1e-10
-        except (ValueError, ArithmeticError):
-            w, solved = wr, False
-        if isinstance(w, np.ndarray):
-            return np.where(solved, w, math.nan)
-        else:  # noqa: RET505 (mypy checks each branch for its own type)
-            return w if solved else math.nan
+        with np.errstate(all="ignore"):
+            w = newton(lambda w: w - self.deviation(w), self.reference_per_ratio, wr, wr, tolerance=1e-11)
+            solved: Real = real(np.where(abs(w - self.deviation(w) - wr) < 1e-10, w, np.nan))
+        return solved
 
     def _signal(self, celsius: Real) -> Real:
         return self.rtpw * self.ratio(celsius)

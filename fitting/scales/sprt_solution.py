@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitting.errors import FitError
 from fitting.scales.fixed_points import T90
@@ -77,7 +78,7 @@ def solve(subrange: SubRange, celsius: Many, w: Many, u_w: Many | None = None) -
     return Solution(subrange, coefficients, int(telling.sum()) - len(values), residuals, influence)
 
 
-def at_water_point(celsius: Array) -> np.typing.NDArray[np.bool_]:
+def at_water_point(celsius: Array) -> NDArray[np.bool_]:
     return np.abs(celsius - T90["H2O"]) < _WATER_KELVIN
 
 
@@ -119,5 +120,5 @@ def _pseudoinverse(subrange: SubRange, celsius: Array, design: Array, weights: A
             f"These points do not determine {', '.join(subrange.coefficient_names)}. Besides water, "
             f"sub-range {subrange.name} needs {needed}, or temperatures spread like them."
         )
-    inverse: Array = np.linalg.pinv(design / sizes * weights[:, None])
-    return inverse * weights / sizes[:, None]
+    inverse: Array = np.linalg.pinv(design / sizes * weights[:, None]) * weights / sizes[:, None]
+    return inverse

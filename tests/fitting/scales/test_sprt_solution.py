@@ -1,0 +1,125 @@
+import math
+
+import numpy as np
+import pytest
+
+from fitting.errors import FitError
+from fitting.scales.corrections import Excited, cell_correction_ohms, zero_power_resistance
+from fitting.scales.fixed_points import FIXED_POINTS, T90
+from fitting.scales.its90 import reference_ratio
+from fitting.scales.non_uniqueness import subrange_inconsistency_kelvin, thermometer_non_uniqueness_kelvin
+from fitting.scales.sprt import purity
+from fitting.scales.sprt_solution import solve
+from fitting.scales.subranges import subrange
+
+# Isothermal Technology's sample certificate of 26 November 2004.
+CELSIUS = np.array([-38.8344, 29.7646, 231.927, 419.527, 660.32])
+W = np.array([21.563901, 28.561074, 48.342838, 65.608169, 86.217653]) / 25.544261
+CERTIFIED = {"a5": -2.79669475796e-4, "b5": -3.19947236629e-4}
+CERTIFIED |= {"a7": -2.98237609444e-4, "b7": -2.34721613692e-5, "c7": 5.05851833281e-6}
+
+
+def test_two_subranges_at_actual_temperatures_match_the_certificate():
+    solution = solve(subrange("5+7"), CELSIUS, W)
+    assert solution.coefficients == pytest.approx(CERTIFIED, rel=1e-8, abs=0)
+    assert (solution.dof, solution.purity().met) == (0, True)
+
+
+def test_the_water_point_changes_nothing():
+    solution = solve(subrange(7), [0.01, *CELSIUS[2:]], [1.0, *W[2:]], [0.0, 1e-6, 2e-6, 3e-6])
+    assert solution.dof == 0
+    assert list(solution.coefficients.values()) == pytest.approx(
+        list(CERTIFIED.values())[2:], rel=1e-8, abs=0
+    )
+
+
+def test_spare_points_are_weighted():
+    u, x, y = np.array([1e-6, 3e-6, 2e-6]), W[2:] - 1, W[2:] - reference_ratio(CELSIUS[2:])
+    design = np.column_stack([x, x**2])[:2]
+    celsius, w = [*CELSIUS[2:4], CELSIUS[2]], [*W[2:4], W[2] + 4e-6]
+    solution = solve(subrange(8), celsius, w, u)
+    tin = y[0] + 4e-6 * (1 / 4) / (1 + 1 / 4)  # the weighted mean of the two readings
+    assert solution.dof == 1
+    assert design @ list(solution.coefficients.values()) == pytest.approx([tin, y[1]], abs=2e-9)
+    assert solution.residuals_kelvin * 1e3 == pytest.approx([-0.8e-3 * 269.34, 0, 3.2e-3 * 269.34], abs=1e-3)
+
+
+def test_sensitivities_are_lagrange_polynomials():
+    w, nodes = np.linspace(1, 3.3, 9), [1.0, *W[2:]]
+    f, water = solve(subrange(7), CELSIUS[2:], W[2:]).sensitivities(w)
+    lagrange = [math.prod((w - other) / (node - other) for other in nodes if other != node) for node in nodes]
+    assert np.vstack([water, f.T]) == pytest.approx(np.array(lagrange), abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "celsius"),
+    [
+        ("3", [-218.7916, -189.3442, -38.8344]),
+        ("6", [231.928, 419.527, 660.323, 961.78]),
+        ("8", [29.7646, 156.5985, 231.928, 419.527]),
+        ("4+9", [-189.3442, -100, -38.8344, 156.5985, 231.928]),
+    ],
+)
+def test_sensitivities_predict_the_effect_of_an_error(name, celsius):
+    form, u = subrange(name), np.linspace(1, 2, len(celsius))
+    w = 1 + (reference_ratio(np.array(celsius)) - 1) * (1 - 2e-4)
+    solution, between = solve(form, celsius, w, u), np.linspace(w[0], w[-1], 11)
+    f, water = solution.sensitivities(between)
+    assert water + f @ w == pytest.approx(between)
+    for index, error in enumerate(1e-6 * np.eye(len(w))):
+        moved = solve(form, celsius, w + error, u).sensor().deviation(between)
+        assert (moved - solution.sensor().deviation(between)) / 1e-6 == pytest.approx(f[:, index], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "celsius", "w", "message"),
+    [
+        (8, [0.01, 231.928], [1, 1.8926], "needs Sn, Zn"),
+        (8, [231.928, 231.929], [1.8926, 1.892604], "needs Sn, Zn"),
+        (6, [156.5985, 231.928, 419.527, 660.324], [1.6097, 1.8926, 2.5686, 3.3756], "needs Sn, Zn, Al, Ag"),
+        ("4+10", [100, 156.5985, 29.7646], [1.3927, 1.6097, 1.1181], "needs Ar, Hg, In"),
+        (8, [], [], "needs Sn, Zn"),
+        (8, [231.928, 419.527], [48.3, 65.6], "not ohms"),
+        (8, [505.078, 692.677], [1.8926, 2.5686], "outside sub-range 8"),
+    ],
+)
+def test_points_that_cannot_give_coefficients_are_refused(name, celsius, w, message):
+    with pytest.raises(FitError, match=message):
+        solve(subrange(name), celsius, w)
+
+
+def test_purity_needs_gallium_or_mercury_and_also_silver():
+    assert purity({"Ga": 1.11806, "Hg": 0.844235}).met
+    assert purity({"Ga": 1.11806, "Hg": 0.844236}).met is False
+    assert purity({"Ga": 1.11807, "Ag": 4.2843}).met is False
+    assert purity({"Ag": 4.2856}).met is None
+
+
+def test_cell_corrections():
+    assert cell_correction_ohms(FIXED_POINTS["H2O"], 25.5, 0.25, pascals=611.657) == pytest.approx(
+        18.6e-6, abs=5e-8
+    )
+    assert FIXED_POINTS["Al"].realised_celsius(pascals=2 * 101_325) == pytest.approx(
+        660.323 + 7.09e-3, abs=1e-5
+    )
+    assert cell_correction_ohms(FIXED_POINTS["Al"], 25.5, pascals=111_325) == pytest.approx(
+        -25.5 * 7e-4 / 312.02, rel=1e-4
+    )
+
+
+def test_zero_power_needs_two_currents():
+    assert zero_power_resistance(Excited(2e-3, 25.5008), Excited(1e-3, 25.5002)) == pytest.approx(
+        25.5, abs=1e-12
+    )
+    with pytest.raises(FitError, match="two currents"):
+        zero_power_resistance(Excited(1e-3, 25.5), Excited(-1e-3, 25.5))
+
+
+def test_non_uniqueness_vanishes_at_the_points_and_is_unknown_beyond_them():
+    points = np.array([T90[name] for name in ("Ar", "Hg", "H2O", "Sn", "Zn", "Al", "Ag")])
+    assert thermometer_non_uniqueness_kelvin(points) == pytest.approx(0, abs=1e-12)
+    assert subrange_inconsistency_kelvin(points[2:5]) == pytest.approx(0, abs=1e-10)
+    between = thermometer_non_uniqueness_kelvin(np.array([-100.0, -10, 100, 800])) * 1e3
+    assert between == pytest.approx([0.1398, 0.0915, 0.1979, 0.9039], abs=1e-4)  # by hand, from CCT/08-19
+    assert np.isnan(thermometer_non_uniqueness_kelvin(np.array([-200.0, 970]))).all()
+    assert np.isnan(subrange_inconsistency_kelvin(np.array([-10.0, 500]))).all()
