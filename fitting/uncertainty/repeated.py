@@ -12,8 +12,9 @@ from fitting.errors import FitError
 from fitting.uncertainty.combination import student_factor
 
 _BLOCKS = 64  # Longer records are averaged down to this, so that slow wander is not hidden by fast noise.
-_CORRELATIONS = np.r_[0, np.sin(np.linspace(0, math.pi / 2, 41)[1::2])]  # Jeffreys' spacing, after zero
-_PRIOR = np.r_[0.5, np.full(20, 0.5 / 20)]
+_ANGLES = np.linspace(0, math.pi / 2, 41)[1::2]
+_CORRELATIONS = np.r_[0, np.sin(_ANGLES)]  # closest together near 1, where they matter most
+_PRIOR = np.r_[3, np.cos(_ANGLES) / np.cos(_ANGLES).sum()]  # three to one on none; otherwise uniform
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,8 @@ def _allowance(standardised: NDArray[np.float64]) -> tuple[float, float]:
 
     Block means are taken as a first-order autoregression. A short record says little about its
     coefficient, and an estimate put in as if it were known gives intervals that are far too narrow. So
-    every coefficient is weighed by its restricted likelihood, with even prior odds on none at all, and the
-    mixture of their Student distributions is summed up as the one with the same 68 % and 95 % intervals.
+    every coefficient is weighed by its restricted likelihood, and the mixture of their Student
+    distributions is summed up as the one with the same 68 % and 95 % intervals.
     """
     n = len(standardised)
     count = min(n, _BLOCKS)
