@@ -1,0 +1,92 @@
+"""Whether a fit has an answer at all: it converged, and the data pin each parameter down."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fitting.estimators.estimate import Estimate
+from fitting.estimators.problem import SINGULAR
+from fitting.estimators.search import profile
+from fitting.models.base import LinearModel, Model
+from fitting.verdict import Check
+
+_REACH = 3.0  # Standard uncertainties; the sum of squares should rise there by 3² variances.
+
+
+@np.errstate(all="ignore")
+def determined(
+    estimate: Estimate,
+    model: Model,
+    values: Mapping[str, float],
+    u: Mapping[str, float],
+    at_bounds: Sequence[str],
+) -> Check:
+    doubt = _redundant(estimate, model)
+    if not isinstance(model, LinearModel) and math.isfinite(estimate.scatter):
+        own = model.doubt(values, u)
+        doubt = own or doubt or (_flat_profile(estimate) if own is None and not at_bounds else "")
+    if not doubt and not (estimate.solution.converged and all(map(math.isfinite, values.values()))):
+        doubt = "The fit has not converged. Give starting values nearer the answer, or use a simpler model."
+    if doubt:
+        return Check("determined", "fail", f"{doubt} Do not use these parameters.")
+    if at_bounds:
+        names = " and ".join(at_bounds)
+        return Check(
+            "determined", "warn", f"The fit ended on the bound of {names}; uncertainties ignore bounds."
+        )
+    if not estimate.dof:
+        known = estimate.solution.weighting.absolute
+        consequence = "nothing checks the model" if known else "no uncertainty can be estimated without uy"
+        message = (
+            f"There are as many parameters as points: the curve passes through them all, and {consequence}."
+        )
+        return Check("determined", "warn", message)
+    if model.default_noise == "auto" and values.get("tau", 1.0) < 0:
+        return Check(
+            "determined", "warn", "tau is negative: the record grows ever faster and does not settle."
+        )
+    return Check("determined", "pass", "The fit converged, and the data determine every parameter.")
+
+
+def _redundant(estimate: Estimate, model: Model) -> str:
+    factor = estimate.solution.factor
+    if factor.condition < (SINGULAR if isinstance(model, LinearModel) else SINGULAR / 100):
+        return ""
+    lengths = np.linalg.norm(estimate.solution.jacobian, axis=0)
+    shares = np.abs(factor.root[:, -1]) * np.where(lengths > 0, lengths, 1.0)
+    names = [
+        name
+        for name, share in zip(estimate.problem.model.names, shares, strict=True)
+        if share > shares.max() / 100
+    ]
+    cause = "they make up for each other" if len(names) > 1 else "it has no effect on the curve"
+    return f"The data cannot determine {' and '.join(names)}: {cause}. Hold a parameter fixed, or drop it."
+
+
+def _flat_profile(estimate: Estimate) -> str:
+    """Move each nonlinear parameter by three uncertainties and refit the others. The fit must get worse.
+
+    If it gets worse by less than half as much as it should, in standard deviations, the uncertainty is no
+    measure of how far off the parameter may be.
+    """
+    problem, solution = replace(estimate.problem, weighting=estimate.solution.weighting), estimate.solution
+    if estimate.exact or not solution.converged:
+        return ""
+    theta, root = solution.theta.high, solution.factor.root
+    spread = np.linalg.norm(estimate.root, axis=1) / np.linalg.norm(root, axis=1)
+    for k, name in enumerate(problem.model.names):
+        if k in problem.model.linear:
+            continue
+        expected = (_REACH * spread[k]) ** 2
+        step = _REACH * spread[k] * root @ root[k] / np.linalg.norm(root[k])
+        for moved in (theta + step, theta - step):
+            change = (
+                problem.whitened(moved)[0] - problem.whitened(theta)[0] + solution.jacobian @ (moved - theta)
+            )
+            if change @ change < expected / 25:  # The model is linear enough out to there.
+                continue
+            if profile(problem, moved, k) - profile(problem, theta, k) < expected / 4:
+                return f"The data cannot determine {name}: values far outside its uncertainty fit nearly as well."
+    return ""

@@ -1,0 +1,72 @@
+"""Are the residuals as large as stated, equally large throughout, and normal?"""
+
+import numpy as np
+from scipy import special
+
+from fitting.checks.sample import WARN, Finding, Sample, student, too_few, verdict
+
+_SHAPIRO_LIMIT = 5000
+
+
+def chi_squared(sample: Sample) -> Finding:
+    """Both tails. Too little scatter only warns: the uncertainties are then too large, which misleads nobody."""
+    estimate = sample.estimate
+    if not estimate.solution.weighting.absolute:
+        return "skipped", "No uncertainties were given, so the scale comes from the residuals."
+    kept = np.delete(
+        estimate.solution.whitened, estimate.robustness.discounted if estimate.robustness else []
+    )
+    if (dof := len(kept) - len(estimate.root)) < 1:
+        return too_few(1)
+    reduced = float(kept @ kept) / dof
+    figure = f"Reduced χ² is {reduced:.3g} on {dof} degree{'s' * (dof > 1)} of freedom"
+    if len(kept) < len(sample.order):
+        figure += ", without the discounted points"
+    # Correlated residuals hold fewer independent squares.
+    independent = max(dof * (1 - sample.lag1**2) / (1 + sample.lag1**2), 1) if estimate.correlated else dof
+    above = float(special.chdtrc(independent, reduced * independent))
+    if 2 * (1 - above) < WARN:
+        return "warn", f"{figure}, too small for chance: the uncertainties are overstated, or partly common."
+    well = f"{figure}, as the uncertainties predict." + (" So few prove little." if dof <= 3 else "")
+    amiss = (
+        f"{figure} ({{p}}): the model is wrong or the uncertainties are understated, and so are the results'."
+    )
+    return verdict(2 * above, well, amiss)
+
+
+def variance(sample: Sample) -> Finding:
+    """Whether the size of the residuals changes along x, steadily or towards both ends (after Glejser)."""
+    if sample.dof < 10:
+        return too_few(10)
+    position = sample.position[sample.order]
+    sizes = np.abs(sample.standardised) ** 0.5  # Nearly normal, as the test needs.
+    if not sizes.std() > 1e-9 * sizes.mean() or not position.std():
+        return "pass", "The scatter is the same throughout."
+    steady, bowed = np.nan_to_num(np.corrcoef([sizes, position, (position - position.mean()) ** 2])[0, 1:])
+    correlation, dof = max(steady, bowed, key=abs), len(sizes) - 2
+    chance = 2 * student(correlation * np.sqrt(dof / max(1 - correlation**2, 1e-30)), dof)
+    along = "x" if sample.estimate.problem.x.ndim == 1 else "y"
+    where = f"with {along}" if correlation == steady else "towards both ends"
+    change = f"The scatter {'grows' if correlation > 0 else 'shrinks'} {where}"
+    amiss = (
+        f"{change} ({{p}}). Give each point its own uncertainty, or look for a change of range or of noise."
+    )
+    return verdict(chance, "The scatter is the same throughout.", amiss)
+
+
+def normality(sample: Sample) -> Finding:
+    """Shapiro-Wilk, on an even selection of a long record. It only warns: least squares hardly depends on it."""
+    if sample.dof < 8:
+        return too_few(8)
+    from scipy.stats import shapiro
+
+    values = sample.standardised[:: -(-len(sample.order) // _SHAPIRO_LIMIT)]
+    if not np.ptp(values):
+        return "skipped", "The residuals are all equal."
+    status, message = verdict(
+        float(shapiro(values / np.abs(values).max()).pvalue),
+        "The residuals are consistent with a normal distribution.",
+        "The residuals are not normal ({p}). Look for outliers, or for readings rounded more coarsely than "
+        "their noise; prediction bands may not hold.",
+    )
+    return "pass" if status == "pass" else "warn", message

@@ -1,0 +1,77 @@
+"""Is any point further from the curve than the others allow?"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Array
+from fitting.checks.sample import WARN, Finding, Sample, student, too_few, verdict
+
+_NAMED = 5
+
+
+def outliers(sample: Sample) -> Finding:
+    """Externally studentised residuals, with the probability multiplied by the number of points (Bonferroni).
+
+    The worst point is set aside and the test repeated, so that one outlier does not hide the next.
+    """
+    if sample.estimate.robustness:
+        return _discounted(sample)
+    if sample.dof < 2:
+        return too_few(2)
+    found, chance = [], 1.0
+    for rank, t, probability in _worst_points(sample):
+        if probability >= WARN:
+            break
+        leverage = sample.leverage[rank]
+        found.append(f"{sample.place(rank)} is {t:.3g} standard deviations off, with leverage {leverage:.2g}")
+        chance = min(chance, probability)
+    amiss = f"Outlier ({{p}}): {'; '.join(found)}. Check the reading, or use a robust method such as huber."
+    return verdict(chance, "No point stands out from the others.", amiss)
+
+
+def _worst_points(sample: Sample) -> Iterator[tuple[int, float, float]]:
+    """The rank, studentised residual and probability of the worst point, then of the worst of the rest."""
+    estimate, count = sample.estimate, len(sample.order)
+    basis = sample.basis[:, :0] if estimate.correlated else sample.basis
+    residuals, free = sample.innovations, 1 - np.sum(basis**2, axis=1)
+    set_aside: list[Array] = []
+    for dof in range(sample.dof - 1, max(sample.dof - 1 - _NAMED, 0), -1):
+        scores = np.where(free > 1e-8, np.abs(residuals) / np.sqrt(free), 0.0)
+        rank = int(np.argmax(scores))
+        if not scores[rank] > estimate.problem.rounding:
+            return
+        direction = -basis @ basis[rank] - sum(each * each[rank] for each in set_aside)
+        direction[rank] += 1
+        set_aside.append(direction / math.sqrt(free[rank]))
+        residuals = residuals - direction * residuals[rank] / free[rank]
+        free = free - set_aside[-1] ** 2
+        rest = max(float(residuals @ residuals), estimate.problem.rounding**2)
+        t = float(scores[rank]) / math.sqrt(rest / dof)
+        chance = student(t, dof)
+        if estimate.solution.weighting.absolute and not estimate.correlated:
+            if special.chdtrc(dof, rest) > WARN:  # The others bear out the stated uncertainties.
+                t = float(scores[rank])
+                chance = student(t, math.inf)
+        yield rank, t, chance * count
+
+
+def _discounted(sample: Sample) -> Finding:
+    """A robust fit has dealt with its outliers, so it only warns, and only of those that chance would not give."""
+    robustness, whitened = sample.estimate.robustness, sample.estimate.solution.whitened
+    assert robustness is not None
+    if not robustness.discounted:
+        return "pass", "The robust fit discounted no point."
+    ranks, count = np.argsort(sample.order), len(robustness.discounted)
+    scores = np.abs(whitened[list(robustness.discounted[:_NAMED])]) / robustness.scale
+    named = ", ".join(
+        f"{sample.place(ranks[index])} at {score:.3g}"
+        for index, score in zip(robustness.discounted, scores, strict=False)
+    )
+    more = f", and {count - _NAMED} more" if count > _NAMED else ""
+    message = f"The robust fit discounted {named} robust standard deviations{more}."
+    if student(scores[0], math.inf) * len(whitened) >= WARN:
+        return "pass", f"{message} Among {len(whitened)} points that can be chance."
+    return "warn", f"{message} Check {'that reading' if count == 1 else 'those readings'}."

@@ -1,0 +1,48 @@
+"""Least squares with uncertainty in x as well as y (generalised distance regression, ISO/TS 28037 clause 7).
+
+Gauss-Newton on the parameters and the true x together. Eliminating the true x leaves, at each step, a weighted fit
+with the variances u²(y) + (dy/dx)²·u²(x); at the end its (JᵀJ)⁻¹ is the covariance that the standard gives.
+"""
+
+import math
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.errors import FitError
+from fitting.estimators.problem import Factor, Problem, Solution
+from fitting.twofold import Twofold
+
+
+def adjust_x(problem: Problem, theta: Array, ux: Array) -> Solution:
+    """The solution at the most likely true x, starting from the fit that ignores `ux`."""
+    model, true_x, count = problem.model, problem.x, len(problem.y)
+    last, damping = math.inf, 1.0
+    for _ in range(500):
+        curve, gradient = model.linearise(true_x, theta)
+        slope = model.slope(true_x, theta)
+        residuals = problem.y - curve - _per_point(slope * (problem.x - true_x))
+        weighting = problem.weighting.widened(_per_point((slope * ux) ** 2))
+        if not (np.isfinite(residuals).all() and np.all(weighting.deviations > 0)):
+            raise FitError(
+                "The uncertainty of x cannot be allowed for: at some point the curve is flat and y has no "
+                "uncertainty, or the curve is undefined within ux of x. Give uy, and check ux."
+            )
+        jacobian, whitened = weighting.whiten(gradient), weighting.whiten(residuals)
+        factor = Factor.of(jacobian)
+        along = factor.usable.T @ (jacobian.T @ whitened)
+        step = factor.usable @ along
+        shift = problem.x + ((ux**2 * slope).T * weighting.divide(residuals - gradient @ step)).T - true_x
+        distance = float(np.linalg.norm(along) + np.abs(weighting.whiten(_per_point(slope * shift))).max())
+        settled = distance < 1e-4 * max(1.0, float(np.linalg.norm(whitened)) / math.sqrt(count))
+        solution = Solution(Twofold.of(theta), residuals, weighting, jacobian, factor, settled)
+        if settled and (distance < 1e-12 or distance >= last):
+            break
+        damping = max(damping / 2, 0.05) if distance >= last else min(1.2 * damping, 1.0)
+        theta, true_x, last = theta + damping * step, true_x + damping * shift, distance
+    return solution
+
+
+def _per_point(values: Array) -> Array:
+    """The sum over the columns of x."""
+    return values if values.ndim == 1 else values.sum(axis=1)

@@ -1,0 +1,101 @@
+"""From a problem to its parameters and their covariance, by whichever estimators it calls for."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fitting.arrays import Array, ascending
+from fitting.estimators.both_variables import adjust_x
+from fitting.estimators.linear import solve_linear
+from fitting.estimators.losses import Loss
+from fitting.estimators.noise import correlated_noise
+from fitting.estimators.nonlinear import solve_nonlinear
+from fitting.estimators.problem import Problem, Solution
+from fitting.estimators.robust import DISCOUNTED, Robustness, solve_robust
+from fitting.estimators.search import Limits
+from fitting.models.base import LinearModel
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    problem: Problem
+    solution: Solution
+    robustness: Robustness | None
+    scatter: float
+    """The standard deviation of a whitened reading: 1 where the uncertainties are known."""
+    root: Array
+    """The covariance of the working parameters is root·rootᵀ."""
+    ordinary_root: Array
+    """The same, had the errors been taken as independent."""
+    effective_dof: float
+
+    @property
+    def dof(self) -> int:
+        return len(self.problem.y) - len(self.root)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the residuals are no more than rounding."""
+        residuals = self.solution.residuals / self.problem.weighting.deviations
+        return bool(np.linalg.norm(residuals) <= 4 * self.problem.rounding)
+
+    @property
+    def correlated(self) -> bool:
+        return self.root is not self.ordinary_root
+
+    def tempered(self) -> Array:
+        """The whitened residuals, with those that a robust method discounted pulled in."""
+        if self.robustness is None:
+            return self.solution.whitened
+        limit = DISCOUNTED * self.robustness.scale
+        return np.clip(self.solution.whitened, -limit, limit)
+
+
+def solve(
+    problem: Problem, start: Array, limits: Limits, ux: Array | None, loss: Loss | None
+) -> tuple[Solution, Robustness | None]:
+    if isinstance(problem.model, LinearModel):
+        solution = solve_linear(problem)
+    else:
+        solution = solve_nonlinear(problem, start, limits)
+    if ux is not None:
+        solution = adjust_x(problem, solution.theta.high, ux)
+    if loss is None:
+        return solution, None
+    return solve_robust(replace(problem, weighting=solution.weighting), solution.theta.high, loss)
+
+
+def estimate(problem: Problem, solution: Solution, robustness: Robustness | None) -> Estimate:
+    """The covariance for independent errors: from the known uncertainties, or else from the residuals."""
+    dof: float = len(problem.y) - len(problem.model.names)
+    if robustness:
+        scatter, dispersion = robustness.scale, robustness.dispersion
+        if solution.weighting.absolute:  # No method does better than least squares would on clean data.
+            dispersion = max(dispersion, 1.0)
+    elif solution.weighting.absolute:
+        scatter, dispersion, dof = 1.0, 1.0, math.inf
+    else:
+        scatter = dispersion = math.sqrt(solution.chi2 / dof) if dof else math.nan
+    root = solution.factor.root * dispersion
+    return Estimate(problem, solution, robustness, scatter, root, root, dof)
+
+
+def allow_for_correlation(ordinary: Estimate, derivatives: Array) -> Estimate:
+    """Widen the covariance if the residuals are correlated in order of x. It is never narrowed.
+
+    The degrees of freedom become the fewest of any reported parameter, whose `derivatives` are given.
+    """
+    solution, order = ordinary.solution, ascending(ordinary.problem.x)
+    root, residuals = solution.factor.root, ordinary.tempered()
+    if ordinary.exact or not np.isfinite(ordinary.root).all():
+        return ordinary
+    noise = correlated_noise(solution.jacobian[order], root, residuals[order])
+    if noise is None:
+        return ordinary
+    dispersion = ordinary.robustness.dispersion if ordinary.robustness else ordinary.scatter
+    variance = float(residuals @ residuals) / ordinary.dof if ordinary.robustness else dispersion**2
+    ratios, axes = np.linalg.eigh(noise.covariance / variance)
+    directions = [row for row in derivatives @ root if np.isfinite(row).all() and row.any()]
+    dof = min([ordinary.dof, *(noise.effective_dof(row / np.abs(row).max()) for row in directions)])
+    return replace(ordinary, root=ordinary.root @ axes * np.sqrt(np.maximum(ratios, 1)), effective_dof=dof)

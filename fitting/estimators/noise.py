@@ -1,0 +1,109 @@
+"""The uncertainty of a least-squares fit whose errors are correlated in time.
+
+The errors are taken as first-order autoregressive, alone or on top of white noise. A cosine transform makes such
+errors nearly independent, with variances that follow their spectrum, so the restricted likelihood (Patterson and
+Thompson, Biometrika 58, 545, 1971) of a whole grid of spectra costs little. That likelihood allows for the slow
+part of the noise that the fit has absorbed, which is why the residuals' own autocorrelation is too low. The
+covariance is then averaged over the spectra that the data allow, rather than taken at the best one.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.arrays import Array
+
+MIN_SPARE_POINTS = 8
+_MAX_BLOCKS = 4096
+_WHITE_SHARES = np.append(0.0, 1 / (1 + np.exp(-np.linspace(-6, 6, 13))))
+# Independence is given up at the 2.5 % level of the likelihood ratio, for one and for two noise parameters.
+_EVIDENCE = (3.84 / 2, 6.48 / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Correlated:
+    """The covariance of the coefficients of an orthonormal basis, which white noise would make s²·I."""
+
+    covariances: Array
+    """One for each spectrum."""
+    probabilities: Array
+    dof: int
+
+    @property
+    def covariance(self) -> Array:
+        return np.tensordot(self.probabilities, self.covariances, 1)
+
+    def effective_dof(self, direction: Array) -> float:
+        """The degrees of freedom of the χ² whose logarithm scatters as this variance's does (GUM G.4.2)."""
+        logs = np.log(self.covariances @ direction @ direction)
+        spread = self.probabilities @ (logs - self.probabilities @ logs) ** 2 + 2 / self.dof
+        return float((1 + math.sqrt(1 + 2 * spread)) / spread)
+
+    def chance_of(self, coefficients: Array) -> float:
+        """The probability of leading coefficients as large as these, averaged over the spectra."""
+        from scipy.special import fdtrc
+
+        size = len(coefficients)
+        squares = np.linalg.solve(self.covariances[:, :size, :size], coefficients) @ coefficients
+        return float(self.probabilities @ fdtrc(size, self.dof, np.maximum(squares, 0) / size))
+
+
+def correlated_noise(
+    jacobian: Array, root: Array, residuals: Array, presumed: bool = False
+) -> Correlated | None:
+    """The noise of evenly spaced residuals, given in order; None if they may well be independent.
+
+    `jacobian @ root` must be orthonormal, and the residuals orthogonal to it. Correlation that is `presumed`
+    needs no evidence.
+    """
+    size = root.shape[1]
+    if len(residuals) - size < MIN_SPARE_POINTS or not (unit := float(np.linalg.norm(residuals))):
+        return None
+    frequencies, widths, products = _bands(jacobian, root, residuals, unit)
+    count = int(widths.sum())
+    spectra = _spectra(frequencies, count)
+    normal = np.tensordot(1 / spectra, products, 1)
+    ridge = 1e-12 * np.trace(normal, axis1=1, axis2=2)[:, None, None] * np.eye(size + 1)
+    pivots = np.diagonal(np.linalg.cholesky(normal + ridge), axis1=1, axis2=2)
+    variances = pivots[:, -1] ** 2 / (count - size)
+    likelihoods = -np.log(pivots[:, :-1]).sum(axis=1) - (np.log(spectra) @ widths) / 2
+    likelihoods -= (count - size) / 2 * np.log(variances)
+    gains = (likelihoods[1:] - likelihoods[0]).reshape(len(_WHITE_SHARES), -1)
+    if not presumed and gains[0].max() < _EVIDENCE[0] and gains.max() < _EVIDENCE[1]:
+        return None
+    probabilities = np.exp(gains - gains.max())
+    probabilities[1:] /= len(_WHITE_SHARES) - 1  # With and without white noise are equally likely beforehand.
+    terms = products[:, :-1, :-1].copy()
+    terms[-1] += np.eye(size) - terms.sum(axis=0)  # What varies within a block counts as the highest band.
+    covariances = np.tensordot(spectra[1:] * variances[1:, None] * unit**2, terms, 1)
+    return Correlated(covariances, probabilities.ravel() / probabilities.sum(), count - size)
+
+
+def _bands(jacobian: Array, root: Array, residuals: Array, unit: float) -> tuple[Array, Array, Array]:
+    """For each band of frequencies: its centre, its width, and the products of the transformed columns."""
+    from scipy.fft import dct
+
+    if len(residuals) > _MAX_BLOCKS:
+        edges = np.linspace(0, len(residuals), _MAX_BLOCKS + 1).astype(int)
+        jacobian = (np.add.reduceat(jacobian.T, edges[:-1], axis=1) / np.sqrt(np.diff(edges))).T
+        residuals = np.add.reduceat(residuals, edges[:-1]) / np.sqrt(np.diff(edges))
+    count = len(residuals)
+    terms = dct(np.column_stack([jacobian @ root, residuals / unit]), axis=0, norm="ortho")
+    edges = np.union1d([0, count], np.geomspace(1, count, 100).astype(int))
+    products = np.add.reduceat(terms[:, :, None] * terms[:, None, :], edges[:-1])
+    return np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count), np.diff(edges).astype(np.float64), products
+
+
+def _spectra(frequencies: Array, count: int) -> Array:
+    """White noise, then a grid of lag-1 correlations for each share of white noise.
+
+    The grid is even in arcsin(lag-1), which is Jeffreys' prior. It ends at a correlation time as long as the
+    record: anything slower cannot be told from the signal.
+    """
+    lag1 = np.sin(np.linspace(0, math.asin(1 - 1 / count), 81)[1:, None])
+    coloured = (1 - lag1**2) / (1 + lag1**2 - 2 * lag1 * np.cos(frequencies))
+    # At zero frequency the record's length matters: this is the exact variance of its mean.
+    coloured[:, :1] -= 2 * lag1 * (1 - lag1**count) / (count * (1 - lag1) ** 2)
+    shares = _WHITE_SHARES[:, None, None]
+    return np.vstack([np.ones_like(frequencies), *(shares + (1 - shares) * coloured)])

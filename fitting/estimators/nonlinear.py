@@ -1,0 +1,97 @@
+"""Nonlinear least squares: search for the valley on few points, then descend it on all of them."""
+
+import math
+
+import numpy as np
+
+from fitting.arrays import Array, ascending
+from fitting.errors import FitError
+from fitting.estimators.problem import LONG, SINGULAR, Factor, Problem, Solution
+from fitting.estimators.search import Limits, minima
+from fitting.estimators.weighting import Weighting
+from fitting.twofold import Twofold
+
+_CONVERGED = 1e-3  # The step still to go, in standard uncertainties.
+
+
+def solve_nonlinear(problem: Problem, start: Array, limits: Limits) -> Solution:
+    """The minimum that `start` leads to. Where it is NaN, or leads nowhere, the model's own starts are tried."""
+    sketch, trials = _sketch(problem), problem.model.starts
+    attempts = [lambda: np.where(np.isnan(start), trials(), start)]
+    if not np.isnan(start).any():
+        attempts = [lambda: start[None, :]]
+    if not np.isnan(start).all():
+        attempts.append(trials)
+    solutions = []
+    for starts in attempts:
+        for theta in minima(sketch, starts(), limits)[:1]:
+            if solution := descend(problem, problem.model.canonical(theta), limits):
+                solutions.append(solution)
+        if solutions and solutions[0].converged and solutions[0].factor.condition < math.sqrt(SINGULAR):
+            break
+    if not solutions:
+        raise FitError(
+            "The model has no finite value at some x, from any start that was tried. Check its domain, and "
+            f"give starting values for {', '.join(problem.model.names)}."
+        )
+    first, last = solutions[0], solutions[-1]
+    return last if last.chi2 < first.chi2 * (1 - 1e-6) else first
+
+
+def descend(problem: Problem, theta: Array, limits: Limits) -> Solution | None:
+    """Gauss-Newton steps until the residuals are orthogonal to the gradient; None if the model is undefined.
+
+    That criterion (Bates and Watts, Technometrics 23, 179, 1981) goes on measuring progress after the sum of
+    squares has stopped changing in its last digit, which is where the second half of the digits is won.
+    """
+    count, whiten = len(problem.y), problem.weighting.whiten
+    tolerance = _CONVERGED if count > LONG else 1e-10
+    best, best_chi2, best_distance, step = None, math.inf, math.inf, np.zeros_like(theta)
+    for _ in range(30 if count > LONG else 200):
+        residuals, gradient = problem.linearise(theta)
+        whitened, jacobian = whiten(residuals), whiten(gradient)
+        chi2 = float(whitened @ whitened)
+        downhill = jacobian.T @ whitened
+        slack = 2 * math.sqrt(best_chi2) * problem.rounding + problem.rounding**2
+        if not (math.isfinite(chi2) and chi2 <= best_chi2 + slack and np.abs(downhill).max() < 1e150):
+            if best is None:
+                return None
+            step = step / 2
+            theta = np.clip(best.theta.high + step, *limits)
+            continue
+        factor = Factor.of(jacobian)
+        free = ~(((theta <= limits[0]) & (downhill < 0)) | ((theta >= limits[1]) & (downhill > 0)))
+        step, distance = np.zeros_like(theta), 0.0
+        if free.any():
+            root = (factor if free.all() else Factor.of(jacobian[:, free])).usable
+            step[free] = root @ (root.T @ downhill[free])
+            distance = float(np.linalg.norm(root.T @ downhill[free]))
+        scatter = math.sqrt(chi2 / count)
+        if best and best.converged and distance >= best_distance:
+            break
+        converged = distance <= _CONVERGED * scatter + 100 * problem.rounding
+        best = Solution(Twofold.of(theta), residuals, problem.weighting, jacobian, factor, converged)
+        best_chi2, best_distance = chi2, distance
+        if distance <= tolerance * scatter:
+            break
+        theta = np.clip(theta + step, *limits)
+    return best
+
+
+def _sketch(problem: Problem) -> Problem:
+    """A short problem with nearly the same minimum."""
+    count = len(problem.y)
+    if count <= LONG or problem.weighting.correlated:
+        return problem
+    deviations = np.broadcast_to(problem.weighting.deviations, count)
+    if not problem.model.smooth:
+        rows = np.sort(np.random.default_rng(0).choice(count, LONG, replace=False))
+        return Problem(problem.model, problem.x[rows], problem.y[rows], Weighting(deviations[rows]))
+    order = ascending(problem.x)
+    # The blocks are shortest at the beginning, where a quick transient would be.
+    edges = np.union1d(np.geomspace(1, count, 500).astype(int), np.linspace(0, count, 1000).astype(int))
+    x, y, spread = (
+        np.add.reduceat(values[order], edges[:-1]) / np.diff(edges)
+        for values in (problem.x, problem.y, deviations)
+    )
+    return Problem(problem.model, x, y, Weighting(spread / np.sqrt(np.diff(edges))))

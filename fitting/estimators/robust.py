@@ -1,0 +1,91 @@
+"""Fits in which an outlier stays in the data and loses its pull."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.errors import FitError
+from fitting.estimators.absolute import least_absolute
+from fitting.estimators.losses import NORMAL_MAD, Loss, Power
+from fitting.estimators.problem import Factor, Problem, Solution
+from fitting.twofold import Twofold
+
+DISCOUNTED = 2.5
+"""A point further than this many robust standard deviations from the curve is named (Rousseeuw and Leroy)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Robustness:
+    """What a robust method made of the points."""
+
+    scale: float
+    """The robust standard deviation of the whitened residuals."""
+    dispersion: float
+    discounted: tuple[int, ...]
+
+
+def solve_robust(problem: Problem, theta: Array, loss: Loss) -> tuple[Solution, Robustness]:
+    """From the least-squares `theta`, through least absolute residuals, to the minimum of the loss."""
+    size = len(theta)
+    if problem.weighting.correlated:
+        raise FitError("A robust method needs independent points. Give uy instead of a covariance matrix.")
+    if len(problem.y) < size + 2:
+        raise FitError(
+            f"A robust fit of {size} parameters needs {size + 2} points or more. Use the method ls."
+        )
+    theta, converged = _descend(problem, theta, Power(1.0))
+    if loss != Power(1.0):
+        theta, converged = _descend(problem, theta, loss)
+    whitened, jacobian = problem.whitened(theta)
+    scale = _scale(problem, whitened, loss)
+    dispersion = scale * loss.dispersion(whitened / scale, size)
+    far = np.flatnonzero(np.abs(whitened) > DISCOUNTED * scale)
+    worst_first = far[np.argsort(-np.abs(whitened[far]))]
+    residuals = problem.linearise(theta)[0]
+    solution = Solution(
+        Twofold.of(theta), residuals, problem.weighting, jacobian, Factor.of(jacobian), converged
+    )
+    return solution, Robustness(scale, dispersion, tuple(worst_first.tolist()))
+
+
+def _descend(problem: Problem, theta: Array, loss: Loss) -> tuple[Array, bool]:
+    """Reweighted least squares, or linear programmes, on the linearised model; the scale follows along."""
+    distance, scale = math.inf, 0.0
+    for iteration in range(1000):
+        residuals, jacobian = problem.whitened(theta)
+        latest = _scale(problem, residuals, loss)
+        scale = latest if iteration < 50 else (3 * scale + latest) / 4  # A median can hop to and fro.
+        root = Factor.of(jacobian).usable
+        basis = jacobian @ root
+        if loss == Power(1.0):
+            along = least_absolute(basis, residuals)
+        else:
+            weighted = basis.T * loss.weights(residuals / scale)
+            along = np.linalg.lstsq(weighted @ basis, weighted @ residuals)[0]
+            if isinstance(loss, Power):
+                along /= max(loss.p - 1, 1)  # Newton's step, where reweighting would overshoot.
+        cost, distance = loss.cost(residuals / scale), float(np.linalg.norm(along))
+        while not loss.cost(problem.whitened(theta + root @ along)[0] / scale) <= cost:
+            along /= 2
+            if np.linalg.norm(along) < 1e-9 * scale:
+                return theta, True  # No shorter step lowers the cost either.
+        theta = theta + root @ along
+        if distance < 1e-9 * scale + problem.rounding:
+            return theta, True
+    return theta, distance < 1e-3 * scale
+
+
+def _scale(problem: Problem, whitened: Array, loss: Loss) -> float:
+    """The median absolute residual as a standard deviation, and never below the stated uncertainties.
+
+    A curve can pass through as many points as it has parameters. Where it does, or where those would be most
+    of the points, they are left out of the median.
+    """
+    size, sizes = len(problem.model.names), np.abs(whitened)
+    if loss == Power(1.0) or len(sizes) <= 2 * size:
+        sizes = np.partition(sizes, size)[size:]
+    scale = float(np.median(sizes)) / NORMAL_MAD
+    floor = 1.0 if problem.weighting.absolute else problem.rounding
+    return max(scale, floor, 1e-150)

@@ -1,0 +1,102 @@
+"""Arithmetic with about 32 digits, on pairs of float64 arrays (Dekker, Numer. Math. 18, 224, 1971).
+
+Unlike `numpy.longdouble` it is the same on every platform.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fitting.arrays import Array, columns
+
+
+@dataclass(frozen=True, eq=False)
+class Twofold:
+    """The unevaluated sum `high + low`, where `high` is the nearest float.
+
+    >>> float((Twofold.of(1e20) + 1.0 - 1e20).high)
+    1.0
+    """
+
+    high: Array
+    low: Array
+
+    @staticmethod
+    def of(value: "Operand") -> "Twofold":
+        if isinstance(value, Twofold):
+            return value
+        high = np.asarray(value, dtype=np.float64)
+        return Twofold(high, np.broadcast_to(0.0, high.shape))
+
+    @staticmethod
+    def from_columns(vectors: Sequence["Operand"]) -> "Twofold":
+        pairs = [Twofold.of(vector) for vector in vectors]
+        return Twofold(columns(*(pair.high for pair in pairs)), columns(*(pair.low for pair in pairs)))
+
+    def __getitem__(self, index: Any) -> "Twofold":
+        return Twofold(self.high[index], self.low[index])
+
+    def __neg__(self) -> "Twofold":
+        return Twofold(-self.high, -self.low)
+
+    def __add__(self, operand: "Operand") -> "Twofold":
+        other = Twofold.of(operand)
+        total = self.high + other.high
+        part = total - self.high
+        error = (self.high - (total - part)) + (other.high - part)
+        return _normalised(total, error + (self.low + other.low))
+
+    def __sub__(self, operand: "Operand") -> "Twofold":
+        return self + -Twofold.of(operand)
+
+    def __mul__(self, operand: "Operand") -> "Twofold":
+        other = Twofold.of(operand)
+        product = self.high * other.high
+        (a, b), (c, d) = _halves(self.high), _halves(other.high)
+        error = ((a * c - product) + a * d + b * c) + b * d
+        return _normalised(product, error + (self.high * other.low + self.low * other.high))
+
+    def __truediv__(self, operand: "Operand") -> "Twofold":
+        other = Twofold.of(operand)
+        quotient = self.high / other.high
+        return _normalised(quotient, (self - other * quotient).high / other.high)
+
+    def __pow__(self, exponent: int) -> "Twofold":
+        """A power with a whole exponent, not negative."""
+        if exponent < 2:
+            return self if exponent else Twofold.of(np.ones_like(self.high))
+        return self ** (exponent - 1) * self
+
+    def __matmul__(self, operand: "Operand") -> "Twofold":
+        """This matrix times a short vector."""
+        vector = Twofold.of(operand)
+        total = self[:, 0] * vector[0]
+        for column in range(1, len(vector.high)):
+            total += self[:, column] * vector[column]
+        return total
+
+    def sum(self) -> "Twofold":
+        """The sum along the first axis, taken in pairs."""
+        rest, odd = self, Twofold.of(0.0)
+        while (count := len(rest.high)) > 1:
+            if count % 2:
+                odd += rest[-1]
+            rest = rest[: count // 2] + rest[count // 2 : count // 2 * 2]
+        return rest[0] + odd
+
+
+Operand = Twofold | Array | float
+
+
+def _halves(value: Array) -> tuple[Array, Array]:
+    """Two floats of 26 bits each, so that their products are exact."""
+    spread = value * (2.0**27 + 1)
+    upper = spread - (spread - value)
+    return upper, value - upper
+
+
+def _normalised(large: Array, small: Array) -> Twofold:
+    high = large + small
+    return Twofold(high, small - (high - large))
