@@ -1,0 +1,56 @@
+"""Turns the latest readings, or the whole series, into residuals that can be judged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from fitting import Fit
+from fitting.live.blocks import Means
+from fitting.live.evidence import Array, Stretch
+from fitting.live.risk import share_from
+
+_SMOOTH_DEGREE = 3
+
+
+@dataclass(frozen=True)
+class Jump:
+    """A spike or step that has been reported, and is allowed for from then on."""
+
+    reading: int
+    size: float
+    lasting: bool
+
+    def pattern(self, means: Means) -> Array:
+        """The fraction of each block's readings that it moved."""
+        from_onset = np.clip(means.first + means.count - self.reading, 0, means.count)
+        moved = from_onset if self.lasting else (from_onset > 0) & (means.first <= self.reading)
+        return np.asarray(moved / means.count)
+
+
+def without(jumps: list[Jump], means: Means) -> Array:
+    """The values as they would have been without the jumps."""
+    return means.y - sum(jump.size * jump.pattern(means) for jump in jumps)
+
+
+def stretch(means: Means, curve: Fit | None, jumps: list[Jump], resolution: float, group: int = 1) -> Stretch:
+    """Residuals about the curve, averaged over equal groups of readings so that their noise is alike.
+
+    Where there is no curve, or the data do not yet determine it, a cubic is free as well.
+    """
+    residuals = without(jumps, means)
+    freedoms = [np.ones_like(residuals), *(jump.pattern(means) for jump in jumps)]
+    if curve is not None:
+        residuals = residuals - curve.curve(means.x)
+        freedoms += list(curve.gradient(means.x).T)
+    if curve is None or not curve.determined:
+        span = np.ptp(means.x) or 1.0
+        freedoms += list(legvander(2 * (means.x - means.x.min()) / span - 1, _SMOOTH_DEGREE).T[1:])
+    table, first = np.column_stack([means.x, residuals, *freedoms]), means.first
+    if group > 1:
+        starts = np.flatnonzero(first % group == 0)
+        complete = np.add.reduceat(means.count, starts) == group
+        table = np.add.reduceat(table * means.count[:, None], starts)[complete] / group
+        first = first[starts][complete]
+    shares = share_from(first) - share_from(first + group)
+    return Stretch(table[:, 0], table[:, 1], table[:, 2:], shares, resolution)

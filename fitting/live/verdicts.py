@@ -1,0 +1,73 @@
+"""From evidence to verdicts: which fault to name, and when."""
+
+import math
+
+from fitting.live.evidence import Evidence, Stretch, Suspect
+from fitting.live.risk import CHECKS, FAIL_RISK, WARN_RISK
+from fitting.live.wording import CHECK_OF, describe, describe_wander
+from fitting.verdict import Check
+
+FAIL_LOG_ODDS = -math.log(FAIL_RISK)
+WARN_LOG_ODDS = -math.log(WARN_RISK)
+
+_NAMING_LOG_ODDS = math.log(100)  # A fault is named once it is this much likelier than any other kind.
+_NOTABLE_RHO = 0.5
+
+
+def leading(evidence: Evidence, resolution: float) -> Suspect | None:
+    """The likeliest fault, unless rounding to the meter's resolution could have made it."""
+    if not evidence.suspects:
+        return None
+    suspect = evidence.suspects[0]
+    return suspect if suspect.shape == "scatter" or abs(suspect.size) > 1.5 * resolution else None
+
+
+def is_failure(suspect: Suspect, sigma: float) -> bool:
+    """Enough readings expose any misfit. One smaller than a single reading's noise only earns a warning."""
+    return suspect.log_odds >= FAIL_LOG_ODDS and (suspect.shape == "scatter" or abs(suspect.size) >= sigma)
+
+
+def is_distinct(evidence: Evidence) -> bool:
+    """Whether the likeliest fault can be told from the others; a spike and a step begin alike."""
+    first, *others = evidence.suspects
+    rivals = (other for other in others if CHECK_OF[other.shape] != CHECK_OF[first.shape])
+    return all(first.log_odds - rival.log_odds >= _NAMING_LOG_ODDS for rival in rivals)
+
+
+class Verdicts:
+    """The standing of each check. A failure is final; a warning lasts until its readings are judged again."""
+
+    def __init__(self, unit: str) -> None:
+        self._unit = unit
+        self._failures: dict[str, Check] = {}
+        self._doubts: dict[tuple[str, str], tuple[float, Check]] = {}
+
+    def fail(self, check: Check) -> None:
+        self._failures.setdefault(check.name, check)
+
+    def convict(self, suspect: Suspect, evidence: Evidence, stretch: Stretch) -> None:
+        self.fail(Check(CHECK_OF[suspect.shape], "fail", self._describe(suspect, evidence, stretch)))
+
+    def review(self, view: str, suspect: Suspect | None, evidence: Evidence, stretch: Stretch) -> None:
+        """Replace this view's warnings, keeping those on readings that it no longer covers."""
+        self._doubts = {
+            key: (x, check) for key, (x, check) in self._doubts.items() if key[0] != view or x < stretch.x[0]
+        }
+        if suspect is not None:
+            name = CHECK_OF[suspect.shape]
+            lead = "Slight" if suspect.log_odds >= FAIL_LOG_ODDS else "Not certain"
+            check = Check(name, "warn", f"{lead}: {self._describe(suspect, evidence, stretch)}")
+            self._doubts[view, name] = float(stretch.x[suspect.index]), check
+        elif evidence.correlation_log_odds >= WARN_LOG_ODDS and evidence.rho >= _NOTABLE_RHO:
+            check = Check("trend", "warn", describe_wander(evidence.rho, evidence.sigma, self._unit))
+            self._doubts[view, "trend"] = math.inf, check
+
+    def checks(self, skipped: dict[str, str]) -> tuple[Check, ...]:
+        """The verdicts, given the reason why each check that cannot run is skipped."""
+        standing = {name: Check(name, "pass") for name in CHECKS}
+        standing |= {check.name: check for _, check in self._doubts.values()}
+        standing |= {name: Check(name, "skipped", reason) for name, reason in skipped.items()}
+        return tuple((standing | self._failures).values())
+
+    def _describe(self, suspect: Suspect, evidence: Evidence, stretch: Stretch) -> str:
+        return describe(suspect, evidence.sigma, self._unit, last=suspect.index == len(stretch.x) - 1)
