@@ -1,1 +1,24 @@
 """One VISA link, the instrument roles, and one small module for each model."""
+
+from drivers.current_source import CurrentSourceDriver, Output
+from drivers.driver import Driver
+from drivers.errors import InstrumentError, LinkError, NotDelivering, Refused, SettingsLost
+from drivers.link import Dialect
+from drivers.roles import Identity, Input, Reading
+from drivers.settings import Settings
+
+__all__ = [
+    "CurrentSourceDriver",
+    "Dialect",
+    "Driver",
+    "Identity",
+    "Input",
+    "InstrumentError",
+    "LinkError",
+    "NotDelivering",
+    "Output",
+    "Reading",
+    "Refused",
+    "Settings",
+    "SettingsLost",
+]

@@ -1,0 +1,113 @@
+"""What every current source does: keep to limits, confirm that the current flows, and remember it."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from drivers.driver import Driver
+from drivers.errors import LinkError, NotDelivering, Refused
+from drivers.roles import Reading, Timing
+from drivers.settings import Settings
+
+DEFAULT_COMPLIANCE_VOLTS = 5.0  # Within the rating of every supported source.
+_SETTLING_POLLS, _POLL_S = 15, 0.2
+
+
+@dataclass(frozen=True)
+class Output:
+    """What a source says of its output."""
+
+    on: bool
+    set_amperes: float
+    read_back: Reading
+    regulating: bool  # In constant current.
+    trip: str | None = None
+
+
+class CurrentSourceDriver(Driver):
+    """A model supplies `switch_on`, `switch_off`, `is_on` and `output`."""
+
+    resolution_amperes: ClassVar[float] = 0.0  # How coarsely a setting may read back.
+
+    def __init__(self, settings: Settings, timing: Timing) -> None:
+        super().__init__(settings, timing)
+        self._commanded: float | None = None  # Outlives the link.
+
+    def switch_on(self, amperes: float, compliance_volts: float) -> None:
+        raise NotImplementedError
+
+    def switch_off(self) -> None:
+        """Send the off command before anything else."""
+        raise NotImplementedError
+
+    def is_on(self) -> bool:
+        raise NotImplementedError
+
+    def output(self) -> Output:
+        raise NotImplementedError
+
+    def enable(self, amperes: float, compliance_volts: float | None = None) -> None:
+        if compliance_volts is None:
+            compliance_volts = min(self.settings.max_volts or DEFAULT_COMPLIANCE_VOLTS, self.max_volts)
+        self._require_within(abs(amperes), self.settings.max_amperes, self.max_amperes, "A")
+        self._require_within(compliance_volts, self.settings.max_volts, self.max_volts, "V")
+        if amperes < 0 and not self.bipolar:
+            raise self.error(Refused, f"the {self.title} cannot reverse its current. Use a bipolar source.")
+        self.switch_on(amperes, compliance_volts)
+        self._commanded = amperes
+        output = self.output()
+        for _ in range(_SETTLING_POLLS):
+            if output.trip or (output.on and (output.regulating or not amperes)):
+                break
+            self.timing.sleep(_POLL_S)
+            output = self.output()
+        if not (output.on or output.trip) and self._is_set_to(output, amperes):
+            raise self.error(NotDelivering, "the output stays off. Check its interlock and inhibit inputs.")
+        self._require_delivery(output, amperes)
+
+    def read_current(self) -> Reading:
+        output = self.output()
+        if self._commanded is not None:
+            self._require_delivery(output, self._commanded)
+        return output.read_back
+
+    def make_safe(self) -> None:
+        self._commanded = None
+        self.switch_off()
+        if self.is_on():
+            raise self.error(
+                LinkError, "the output is still on after the off command. Switch it off by hand."
+            )
+
+    def _require_within(self, value: float, limit: float | None, rating: float, unit: str) -> None:
+        if not (math.isfinite(value) and 0 <= value <= rating):
+            raise self.error(
+                Refused, f"the {self.title} cannot be set to {value:g} {unit} (at most {rating:g})."
+            )
+        if limit is not None and not value <= limit:
+            raise self.error(
+                Refused,
+                f"{value:g} {unit} is above the bench's limit of {limit:g} {unit}. "
+                "Lower it, or raise the limit.",
+            )
+
+    def _is_set_to(self, output: Output, amperes: float) -> bool:
+        if amperes and not output.set_amperes:
+            return False
+        return math.isclose(output.set_amperes, amperes, rel_tol=1e-3, abs_tol=self.resolution_amperes)
+
+    def _require_delivery(self, output: Output, amperes: float) -> None:
+        if output.trip:
+            raise self.error(
+                NotDelivering, f"it has tripped ({output.trip}). Remove the cause, then clear it."
+            )
+        if not output.on:
+            raise self.settings_lost(f"the output is off, but should be at {amperes:g} A")
+        if not self._is_set_to(output, amperes):
+            raise self.settings_lost(f"it is set to {output.set_amperes:g} A, but should be at {amperes:g} A")
+        if amperes and not output.regulating:
+            raise self.error(
+                NotDelivering,
+                f"it is in voltage limit, so {amperes:g} A is not flowing. "
+                "Check the circuit for a break or a loose joint, or allow a higher voltage.",
+            )

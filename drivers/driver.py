@@ -1,0 +1,197 @@
+"""What every driver has: facts about its model, a link, and a checked identity."""
+
+import math
+import re
+from collections.abc import Collection, Iterable
+from typing import ClassVar, Self
+
+from drivers import roles, serial_port
+from drivers.errors import InstrumentError, Refused, SettingsLost, WrongInstrument
+from drivers.link import Dialect, Link
+from drivers.roles import Identity, Input, Reading, Timing
+from drivers.settings import Settings
+
+NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+ROLES: tuple[type, ...] = (
+    roles.Voltmeter,
+    roles.Ohmmeter,
+    roles.CurrentSource,
+    roles.TemperatureSource,
+    roles.RoomMonitor,
+)
+_NUMBER = re.compile(NUMBER)
+_NO_VALUE = 9e37
+_SOME_IDENTITY = re.compile(r"(?:ver\.|[A-Za-z]{2})[ -~]*,[ -~]*")
+
+
+class Driver:
+    """The class describes the model and touches nothing; an instance talks to one instrument.
+
+    A driver has a role by having the role's methods.
+    """
+
+    title: ClassVar[str]
+    evidence: ClassVar[str]  # How well its commands are documented: strong, good or partial, and why.
+    dialect: ClassVar[Dialect] = Dialect()
+    identity_query: ClassVar[str] = "*IDN?"
+    identity_pattern: ClassVar[str]  # Searched for in the reply, ignoring case.
+
+    channels: ClassVar[Collection[int]] = (1,)
+    nplc_menu: ClassVar[Collection[float]] = ()
+    chooses_sense_current: ClassVar[bool] = False
+    bipolar: ClassVar[bool] = False
+    # The ratings of the largest member of the family. The instrument itself refuses what is beyond its own.
+    max_amperes: ClassVar[float] = math.inf
+    max_volts: ClassVar[float] = math.inf
+    max_ohms: ClassVar[float] = math.inf
+    min_celsius: ClassVar[float] = -273.15
+    max_celsius: ClassVar[float] = math.inf
+
+    def __init__(self, settings: Settings, timing: Timing) -> None:
+        self.settings = settings
+        self.timing = timing
+        self.link = Link(settings, timing, self.dialect)
+        self.forget()
+
+    @classmethod
+    def open(cls, settings: Settings, timing: Timing) -> Self:
+        """A driver for one instrument. Nothing is sent before `connect`."""
+        if problem := cls.settings_problem(settings):
+            raise Refused(f"{settings.name}: {problem}")
+        return cls(settings, timing)
+
+    @classmethod
+    def roles(cls, settings: Settings) -> set[type]:
+        return {role for role in ROLES if issubclass(cls, role)}
+
+    @classmethod
+    def settings_problem(cls, settings: Settings) -> str | None:
+        """Why this model cannot be used with these settings, if it cannot."""
+        if settings.commands:
+            return f"the {cls.title} has its own commands. Remove them, or use the generic driver."
+        return serial_port.problem(settings.serial)
+
+    @classmethod
+    def input_problem(
+        cls, settings: Settings, role: type, where: Input, amperes: float | None = None
+    ) -> str | None:
+        """Why this input cannot be read in this role and at this sense current, if it cannot."""
+        largest, unit = (cls.max_ohms, "Ω") if role is roles.Ohmmeter else (cls.max_volts, "V")
+        if where.channel not in cls.channels:
+            return f"the {cls.title} has no channel {where.channel}. Choose from {spans(cls.channels)}."
+        if where.range is not None and not (0 < where.range <= largest and math.isfinite(where.range)):
+            return (
+                f"the {cls.title} has no range for {where.range:g} {unit}. It reads up to {largest:g} {unit}."
+            )
+        if where.nplc is not None and (problem := cls.nplc_problem(settings, where.nplc)):
+            return problem
+        if problem := cls.standard_problem(where):
+            return problem
+        return None if amperes is None else cls.sense_current_problem(where, amperes)
+
+    @classmethod
+    def nplc_problem(cls, settings: Settings, nplc: float) -> str | None:
+        if not cls.nplc_menu:
+            return f"the integration time of the {cls.title} cannot be set. Remove nplc."
+        if nplc not in cls.nplc_menu:
+            menu = ", ".join(f"{choice:g}" for choice in cls.nplc_menu)
+            return f"the {cls.title} cannot integrate for {nplc:g} mains cycles. Choose from {menu}."
+        return None
+
+    @classmethod
+    def standard_problem(cls, where: Input) -> str | None:
+        if where.standard is None:
+            return None
+        return f"a standard resistor cannot be chosen on the {cls.title}. Remove it."
+
+    @classmethod
+    def sense_current_problem(cls, where: Input, amperes: float) -> str | None:
+        return f"the sense current of the {cls.title} cannot be chosen. Remove it, or use a bridge that can."
+
+    @classmethod
+    def seconds_per_reading(cls, settings: Settings, where: Input) -> float:
+        """Nominal, for planning."""
+        return 0.1
+
+    def connect(self) -> Identity:
+        self.forget()
+        self.link.open()
+        identity = self.identify()
+        expected = self.settings.serial_number
+        if expected and identity.serial and identity.serial not in (expected, f"SIM-{expected}"):
+            raise self.link.fail(
+                f"has serial number {identity.serial}, but the bench expects {expected}. "
+                "Check the address, or correct the bench.",
+                WrongInstrument,
+            )
+        return identity
+
+    def close(self) -> None:
+        self.link.close()
+
+    def forget(self) -> None:
+        """Drop what is remembered of the instrument's set-up, so that it is sent again."""
+
+    def identify(self) -> Identity:
+        reply = self.recognise(self.identity_query, self.identity_pattern)
+        maker, model, serial, firmware, *_ = [field.strip() for field in reply.split(",")] + [""] * 3
+        return Identity(maker, model, "" if serial == "0" else serial, firmware, reply)
+
+    def recognise(self, query: str, pattern: str, last_line: str | None = None) -> str:
+        """The reply to an identity query. Anything before it is a late reply, and is dropped."""
+        expected = re.compile(pattern, re.IGNORECASE)
+        lines = self.link.query_until(query, re.compile(last_line or pattern, re.I).search, or_silence=True)
+        for index, line in enumerate(lines):
+            if expected.search(line) and re.search(last_line or pattern, lines[-1], re.I):
+                return "\n".join(lines[index:])
+        if _SOME_IDENTITY.fullmatch(lines[-1]):
+            raise self.link.fail(
+                f"identifies itself as {lines[-1][:100]!r}, which is not the {self.title} of the bench. "
+                "Check the address, or correct the driver.",
+                WrongInstrument,
+            )
+        raise self.link.garbled(lines[-1])
+
+    def require(self, role: type, where: Input, amperes: float | None = None) -> None:
+        if problem := self.input_problem(self.settings, role, where, amperes):
+            raise self.error(Refused, problem)
+
+    def error(self, kind: type[InstrumentError], cause: str) -> InstrumentError:
+        return kind(f"{self.settings.name}: {cause}")
+
+    def settings_lost(self, cause: str) -> InstrumentError:
+        self.forget()
+        return self.error(SettingsLost, f"{cause}. It may have lost power, or been changed by hand.")
+
+    def parse(self, pattern: str | re.Pattern[str], reply: str) -> re.Match[str]:
+        """The whole reply must fit, or it is garbled."""
+        if found := re.fullmatch(pattern, reply):
+            return found
+        raise self.link.garbled(reply)
+
+    def number(self, reply: str) -> float:
+        return float(self.parse(_NUMBER, reply)[0])
+
+    def boolean(self, reply: str) -> bool:
+        return self.parse(r"\+?([01])|(ON)|OFF", reply)[0] in ("1", "+1", "ON")
+
+    def reading(self, reply: str, unit: str, text: str | None = None, scale: float = 1.0) -> Reading:
+        """The reply as a reading. `text` is its number, where it holds more than that."""
+        value = self.number(reply if text is None else text)
+        if abs(value) >= _NO_VALUE:
+            return Reading(None, unit, reply, ("overload",))
+        return Reading(value * scale, unit, reply)
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """
+    >>> spans([1, 2, 10, 11, 12])
+    '1, 2, 10 to 12'
+    """
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)

@@ -1,0 +1,45 @@
+"""Keysight N5700 and N8700 high-current supplies."""
+
+from drivers.current_source import CurrentSourceDriver, Output
+from drivers.scpi import Scpi
+
+_CONSTANT_CURRENT = 1024
+_TRIPS = {1: "over-voltage", 2: "over-current", 4: "mains failure", 16: "over-temperature", 512: "inhibit"}
+
+
+class KeysightN5700(CurrentSourceDriver, Scpi):
+    title = "Keysight N5700 / N8700"
+    evidence = "strong"
+    identity_pattern = r"^(Agilent|Keysight)[^,]*, ?N[58]7\d\d[A-Z]?,.*,"
+    max_amperes = 400.0
+    max_volts = 600.0
+    resolution_amperes = 0.01
+
+    def switch_on(self, amperes: float, compliance_volts: float) -> None:
+        self.configure(
+            "OUTP:PON:STAT RST",  # Stay off after a power cut.
+            "SOUR:CURR:PROT:STAT OFF",  # It would trip on reaching constant current.
+            f"SOUR:CURR {amperes:.6g}",
+            f"SOUR:VOLT {compliance_volts:.6g}",
+        )
+        self.configure("OUTP ON")
+
+    def switch_off(self) -> None:
+        self.link.write("OUTP OFF")
+        self.link.write("SOUR:CURR 0")
+
+    def is_on(self) -> bool:
+        return self.boolean(self.link.query("OUTP?"))
+
+    def output(self) -> Output:
+        measured, setting, mode, faults, on = self.ask(
+            ["MEAS:CURR?", "SOUR:CURR?", "STAT:OPER:COND?", "STAT:QUES:COND?", "OUTP?"]
+        )
+        fault_bits = int(self.number(faults))
+        return Output(
+            on=self.boolean(on),
+            set_amperes=self.number(setting),
+            read_back=self.reading(measured, "A"),
+            regulating=bool(int(self.number(mode)) & _CONSTANT_CURRENT),
+            trip=", ".join(name for bit, name in _TRIPS.items() if fault_bits & bit) or None,
+        )

@@ -1,0 +1,107 @@
+"""Bytes to and from one open VISA resource, and every way round a trap in PyVISA-py."""
+
+import select
+import socket
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import pyvisa
+from pyvisa.constants import StatusCode
+from pyvisa.resources import MessageBasedResource, SerialInstrument
+
+from drivers.serial_port import CHOICES
+
+
+class Port:
+    """Raises whatever the VISA library does, which may be any kind of exception."""
+
+    def __init__(
+        self, resource: str, library: str, serial: Mapping[str, float | str], timeout_s: float
+    ) -> None:
+        # The manager is shared by the whole process: closing it would close every other link.
+        manager = pyvisa.ResourceManager(library)
+        self._timeout_ms = _milliseconds(timeout_s)
+        opened = manager.open_resource(resource, open_timeout=self._timeout_ms)
+        if not isinstance(opened, MessageBasedResource):
+            opened.close()
+            raise ValueError("this kind of resource does not exchange text")
+        self._visa = opened
+        self.is_serial = isinstance(opened, SerialInstrument)
+        self._is_stream = self.is_serial or resource.upper().endswith("::SOCKET")
+        self._backend: Any = None
+        self._socket: socket.socket | None = None
+        try:
+            self._prepare(serial)
+        except BaseException:
+            self.close()
+            raise
+
+    def _prepare(self, serial: Mapping[str, float | str]) -> None:
+        self._visa.timeout = self._timeout_ms
+        session = getattr(self._visa.visalib, "sessions", {}).get(self._visa.session)
+        self._backend = getattr(session, "interface", None)
+        inner = getattr(self._backend, "_socket", self._backend)  # Serial over TCP wraps its socket.
+        if isinstance(inner, socket.socket) and not hasattr(self._backend, "rfc2217_send_subnegotiation"):
+            self._socket = inner
+            # The VISA attribute for this is refused, and without it a write and a query take 40 ms.
+            inner.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            inner.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        if self.is_serial:
+            for key, value in serial.items():
+                setattr(self._visa, key, CHOICES[key][value])
+        elif not self._is_stream:
+            # On a bus this drops a reply still owed. On a socket it may never return.
+            with suppress(pyvisa.VisaIOError, NotImplementedError):
+                self._visa.clear()
+
+    def send(self, data: bytes) -> None:
+        self._visa.write_raw(data)
+
+    def receive(self, seconds: float) -> bytes:
+        """The next bytes to arrive within this time, if any.
+
+        VISA is asked only for bytes that are known to be there, or for one at a time. Left to find
+        the end of a line, it loses the start on a timeout, and spins when the peer has closed.
+        """
+        if self._socket is not None:
+            if not select.select([self._socket], [], [], seconds)[0]:
+                return b""
+            count = len(self._socket.recv(4096, socket.MSG_PEEK))
+            if not count:
+                raise ConnectionResetError("the other end closed the connection")
+            return self._visa.read_bytes(count)
+        if waiting := self.waiting():
+            return waiting
+        self._visa.timeout = _milliseconds(seconds)
+        try:
+            return self._visa.read_bytes(1) if self._is_stream else self._visa.read_raw() + b"\n"
+        except pyvisa.VisaIOError as error:
+            if error.error_code == StatusCode.error_timeout:
+                return b""
+            raise
+        finally:
+            self._visa.timeout = self._timeout_ms
+
+    def waiting(self) -> bytes:
+        """What has arrived already. On a bus nothing arrives unasked."""
+        if self._socket is not None:
+            return self.receive(0)
+        if isinstance(self._visa, SerialInstrument) and (count := self._visa.bytes_in_buffer):
+            return self._visa.read_bytes(count)
+        return b""
+
+    def close(self) -> None:
+        if self._socket is not None:
+            with suppress(OSError):
+                self._socket.shutdown(socket.SHUT_RDWR)
+            if self.is_serial:
+                # pyserial would sleep for 0.3 s after closing its socket.
+                self._backend.is_open = False
+                self._socket.close()
+        with suppress(Exception):
+            self._visa.close()
+
+
+def _milliseconds(seconds: float) -> int:
+    return max(1, round(seconds * 1000))

@@ -1,0 +1,116 @@
+"""What every simulated instrument has: wiring, time, noise, and a way to answer a line."""
+
+import math
+import random
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, Protocol
+
+from simulators.wiring import Time, Wiring
+
+
+class Lock(Protocol):
+    def acquire(self) -> bool: ...
+
+    def release(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a bench says of an instrument. A model ignores what does not concern it."""
+
+    serial_number: str | None = None  # Reported with SIM- before it.
+    address: int | None = None
+    mains_hz: float = 50
+    noise: float = 1.0  # Multiplies the model's own.
+    max_celsius: float | None = None  # Chooses the member of a family of baths, furnaces or wells.
+    voltage_channels: Collection[int] = ()  # On a readout whose inputs are set up from its panel.
+    commands: Mapping[str, str] = field(default_factory=dict)  # Of the generic instrument.
+    read_termination: str | None = None  # What ends a reply.
+    write_termination: str | None = None  # What ends a command, besides CR and LF.
+
+
+class Instrument:
+    """Methods are called with the world's lock held. Only `pause` lets go of it."""
+
+    terminator: ClassVar[str] = "\n"
+    on_network: ClassVar[bool] = False  # A power cycle drops its connections, unlike on serial or GPIB.
+    reading_command: ClassVar[str] = r"(READ|MEAS|FETC)[^;]*\?"
+
+    def __init__(self, wiring: Wiring, time: Time, lock: Lock, seed: int, options: Options) -> None:
+        self.wiring = wiring
+        self.time = time
+        self.options = options
+        self.serial_number = f"SIM-{options.serial_number or '0001'}"
+        self._lock = lock
+        self._seed = seed
+        self._random = random.Random(f"{type(self).__name__} {seed}")
+        self._latest: dict[int, float] = {}
+        # What faults have done to it.
+        self.repeats: float = 0  # How many more readings repeat the one before.
+        self.broken_channels: Collection[int] = ()
+        self.loose_joint = False
+        self.power_on()
+
+    def power_on(self) -> None:
+        """Take the state that follows a power cycle."""
+
+    def changed(self) -> None:
+        """Act on the settings and the wiring, which may have changed."""
+
+    def answer(self, line: str) -> str | None:
+        """Obey one line. None is silence."""
+        raise NotImplementedError
+
+    def transmit(self, line: str) -> str:
+        """Everything sent back for one line, with its terminators."""
+        reply = self.answer(line) if line.strip() else None
+        return "" if reply is None else reply + (self.options.read_termination or self.terminator)
+
+    def split(self, received: str) -> list[str]:
+        """Complete lines, and then whatever follows the last."""
+        return re.split(r"[\r\n]", received.replace(self.options.write_termination or "\n", "\n"))
+
+    def is_reading(self, line: str) -> bool:
+        return re.search(self.reading_command, line, re.IGNORECASE) is not None
+
+    def pause(self, seconds: float) -> None:
+        """Let time pass, and other clients be served meanwhile."""
+        self._lock.release()
+        try:
+            self.time.sleep(seconds)
+        finally:
+            self._lock.acquire()
+
+    def noise(self, rms: float) -> float:
+        return self._random.gauss(0.0, rms * self.options.noise)
+
+    def ripple(self, rms: float) -> float:
+        """Noise fixed by the time, for a read-back that takes none: looking at it disturbs nothing."""
+        moment = hash((self._seed, round(self.time.monotonic(), 3), rms))
+        return random.Random(moment).gauss(0.0, rms * self.options.noise)
+
+    def sense(self, channel: int, amperes: float | None = None) -> float:
+        """Volts at an input, or ohms under a sense current. Infinite where nothing is connected."""
+        signal = self.wiring.inputs.get(channel)
+        if signal is None or channel in self.broken_channels:
+            return math.inf
+        return signal.volts() if amperes is None else signal.ohms(amperes)
+
+    def integrate(self, seconds: float, channel: int, amperes: float | None = None) -> float:
+        """Spend a reading's time, and sense the input half way through."""
+        self.pause(seconds / 2)
+        value = self.sense(channel, amperes)
+        self.pause(seconds / 2)
+        return value
+
+    def digitise(self, channel: int, value: float, rms: float, step: float) -> float:
+        """The value as read: with noise, in whole steps, or the last one again if the meter is stuck."""
+        if self.repeats and channel in self._latest:
+            self.repeats -= 1
+            return self._latest[channel]
+        if math.isfinite(value):
+            value = round((value + self.noise(rms)) / step) * step
+        self._latest[channel] = value
+        return value

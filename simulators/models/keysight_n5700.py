@@ -1,0 +1,60 @@
+"""Keysight N5763A supply: 12.5 V, 120 A."""
+
+from typing import ClassVar
+
+from simulators.output_stage import OutputStage
+from simulators.scpi import Call, ScpiInstrument, command, number, switch, word
+
+
+class KeysightN5700(ScpiInstrument):
+    identity = "Agilent Technologies,N5763A,{serial},A.05.05,REV:E"
+    on_network = True
+    settings: ClassVar = {
+        "amperes": number("[SOURce]:CURRent[:LEVel][:IMMediate][:AMPLitude]", 0, 0, 126, "+.5E"),
+        "volts": number("[SOURce]:VOLTage[:LEVel][:IMMediate][:AMPLitude]", 0, 0, 13.125, "+.5E"),
+        "over-voltage": number("[SOURce]:VOLTage:PROTection[:LEVel]", 15, 1, 15, "+.5E"),
+        "low limit": number("[SOURce]:VOLTage:LIMit:LOW", 0, 0, 11.9, "+.5E"),
+        "over-current": switch("[SOURce]:CURRent:PROTection:STATe"),
+        "on": switch("OUTPut[:STATe]"),
+        "power-on": word("OUTPut:PON:STATe", "RST", "RST", "AUTO"),
+        "remote": word("SYSTem:COMMunicate:RLSTate", "LOC", "LOCal", "REMote", "RWLock"),
+    }
+
+    def reset(self) -> None:
+        self._stage = OutputStage(self)
+        self._trips = 0
+        super().reset()
+
+    def changed(self) -> None:
+        if self.get("on") and self.get("over-current") and self.get("amperes"):
+            self._trips |= 2
+        self._stage.regulate(self.get("on") and not self._trips, self.get("amperes"), self.get("volts"))
+        if self._stage.volts > self.get("over-voltage"):
+            self._trips |= 1
+            self._stage.regulate(False, 0, 0)
+
+    @command("MEASure[:SCALar]:CURRent[:DC]?")
+    def _current(self, call: Call) -> str:
+        self.changed()
+        return f"{round(self._stage.amperes() + self.ripple(0.004), 3):+.5E}"
+
+    @command("MEASure[:SCALar]:VOLTage[:DC]?")
+    def _voltage(self, call: Call) -> str:
+        self.changed()
+        return f"{round(self._stage.volts + self.ripple(0.0005), 3):+.5E}"
+
+    @command("STATus:OPERation:CONDition?")
+    def _mode(self, call: Call) -> str:
+        self.changed()
+        if self._trips or not self.get("on"):
+            return "+0"
+        return "+256" if self._stage.limited else "+1024"
+
+    @command("STATus:QUEStionable:CONDition?")
+    def _faults(self, call: Call) -> str:
+        return f"+{self._trips}"
+
+    @command("OUTPut:PROTection:CLEar")
+    def _clear_trips(self, call: Call) -> None:
+        self._trips = 0
+        self.changed()

@@ -1,0 +1,194 @@
+"""Serves one simulated instrument on a TCP port, to several clients at once."""
+
+import math
+import selectors
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Self
+
+from simulators import catalogue
+from simulators.faults import FAULTS, REPLY_FAULTS, Planned, Stranger, garble
+from simulators.instrument import Instrument, Lock, Options
+from simulators.wiring import Time, Wiring
+
+_MAX_LINE = 8192
+
+
+def serve(
+    model: str,
+    wiring: Wiring,
+    time: Time,
+    *,
+    seed: int = 0,
+    lock: Lock | None = None,
+    port: int = 0,
+    host: str = "127.0.0.1",
+    **options: Any,
+) -> "Server":
+    """Start the simulator of the driver named `model`. The options are the fields of `Options`.
+
+    The instruments of one world share its lock. It is held while they touch the wiring, and not while
+    they sleep. Raises OSError if the port is taken.
+    """
+    lock = lock or threading.Lock()
+    instrument = catalogue.model(model)
+    lock.acquire()
+    try:
+        powered = instrument(wiring, time, lock, seed, Options(**options))
+    finally:
+        lock.release()
+    return Server(powered, lock, host, port)
+
+
+class Server:
+    def __init__(self, instrument: Instrument, lock: Lock, host: str, port: int) -> None:
+        self.instrument = instrument
+        self.fired: list[str] = []  # The faults that have happened, in order.
+        self._lock = lock
+        self._planned: list[Planned] = []
+        self._spoilers: list[str] = []  # What is to become of the next replies.
+        self._late = b""
+        self._silent = False
+        self._clients: set[socket.socket] = set()
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        self._listener = socket.create_server((host, port), family=family)
+        self.port: int = self._listener.getsockname()[1]
+        self._stop, self._stopped = socket.socketpair()
+        self._acceptor = threading.Thread(target=self._accept, name=f"simulator {self.port}", daemon=True)
+        self._acceptor.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._stop.close()
+        self._acceptor.join()
+        self._drop_clients()
+
+    def inject(
+        self,
+        fault: str,
+        *,
+        reading: int = 0,
+        exchange: int = 0,
+        at: float | None = None,
+        channel: int | None = None,
+        count: int | None = None,
+    ) -> None:
+        """Make a fault happen now, or else at the first command that meets every condition given.
+
+        `reading` and `exchange` count from now, 1 being the next; `at` is on the world's monotonic clock.
+        `channel` is the one whose sensor opens, if not all. `count` is how many replies are spoilt
+        (1 unless given), or how many readings are stale (1) or stuck (all).
+        """
+        if fault not in FAULTS:
+            raise ValueError(f"There is no fault {fault!r}. Choose from {', '.join(FAULTS)}.")
+        with self._world():
+            self._planned.append(Planned(fault, reading, exchange, at, channel, count))
+            self._fire_due()
+
+    @contextmanager
+    def _world(self) -> Iterator[None]:
+        self._lock.acquire()
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    def _accept(self) -> None:
+        with self._listener, self._stopped, selectors.DefaultSelector() as selector:
+            selector.register(self._listener, selectors.EVENT_READ)
+            selector.register(self._stopped, selectors.EVENT_READ)
+            while all(key.fileobj is self._listener for key, _ in selector.select()):
+                with suppress(OSError):  # The client may have gone already.
+                    client, _ = self._listener.accept()
+                    self._clients.add(client)
+                    threading.Thread(target=self._converse, args=[client], daemon=True).start()
+
+    def _converse(self, client: socket.socket) -> None:
+        unfinished = ""
+        try:
+            with client, suppress(OSError):
+                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                while len(unfinished) < _MAX_LINE and (received := client.recv(4096)):
+                    *lines, unfinished = self.instrument.split(unfinished + received.decode("latin-1"))
+                    for line in lines:
+                        if reply := self._exchange(client, line):
+                            client.sendall(reply)
+        finally:
+            self._clients.discard(client)
+
+    def _exchange(self, client: socket.socket, line: str) -> bytes:
+        with self._world():
+            if self._planned and line:
+                for planned in self._planned:
+                    planned.exchanges -= 1
+                    planned.readings -= self.instrument.is_reading(line)
+                self._fire_due()
+            if client not in self._clients:
+                raise ConnectionAbortedError
+            if self._silent:
+                return b""
+            reply = self.instrument.transmit(line).encode("latin-1", "replace")
+            if not reply:
+                return b""
+            # A late reply comes at the worst moment: just before the next, even on a new connection.
+            late, self._late = self._late, b""
+            return late + (self._spoil(reply) if self._spoilers else reply)
+
+    def _spoil(self, reply: bytes) -> bytes:
+        match self._spoilers.pop(0):
+            case "half-reply":
+                return reply[: len(reply.rstrip()) // 2]
+            case "double-reply":
+                return reply * 2
+            case "garbage":
+                return garble(reply)
+            case "late-reply":
+                self._late = reply
+            case "dropped-link":
+                self._drop_clients()
+        return b""
+
+    def _fire_due(self) -> None:
+        now_s = self.instrument.time.monotonic()
+        for planned in [planned for planned in self._planned if planned.is_due(now_s)]:
+            self._planned.remove(planned)
+            self.fired.append(planned.fault)
+            self._fire(planned)
+
+    def _fire(self, planned: Planned) -> None:
+        instrument = self.instrument
+        match planned.fault:
+            case fault if fault in REPLY_FAULTS:
+                self._spoilers += [fault] * (planned.count or 1)
+            case "power-cycle":
+                instrument.power_on()
+                if instrument.on_network:
+                    self._drop_clients()
+            case "stale":
+                instrument.repeats = planned.count or 1
+            case "stuck":
+                instrument.repeats = planned.count or math.inf
+            case "open-sensor":
+                every = planned.channel is None
+                instrument.broken_channels = range(1000) if every else [planned.channel or 0]
+            case "voltage-limit":
+                instrument.loose_joint = True
+                instrument.changed()
+            case "wrong-instrument":
+                self.instrument = Stranger(Wiring(), instrument.time, self._lock, 0, Options())
+                self._drop_clients()
+            case "silent":
+                self._silent = True
+
+    def _drop_clients(self) -> None:
+        for client in self._clients.copy():
+            self._clients.discard(client)
+            with suppress(OSError):
+                client.shutdown(socket.SHUT_RDWR)
