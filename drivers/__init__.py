@@ -6,8 +6,10 @@ from drivers.errors import InstrumentError, LinkError, NotDelivering, Refused, S
 from drivers.link import Dialect
 from drivers.roles import Identity, Input, Reading
 from drivers.settings import Settings
+from drivers.temperature_source import Control, TemperatureSourceDriver
 
 __all__ = [
+    "Control",
     "CurrentSourceDriver",
     "Dialect",
     "Driver",
@@ -21,4 +23,5 @@ __all__ = [
     "Refused",
     "Settings",
     "SettingsLost",
+    "TemperatureSourceDriver",
 ]

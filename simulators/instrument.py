@@ -84,7 +84,7 @@ class Instrument:
             self._lock.acquire()
 
     def noise(self, rms: float) -> float:
-        return self._random.gauss(0.0, rms * self.options.noise)
+        return self._random.gauss(0.0, rms * self.options.noise) if rms else 0.0
 
     def ripple(self, rms: float) -> float:
         """Noise fixed by the time, for a read-back that takes none: looking at it disturbs nothing."""

@@ -38,6 +38,10 @@ class Keithley2182A(Multimeter):
         volts = self.converter.read(self, channel, ranges, self.get("nplc"))
         return show(volts - (self.get("reference", channel) if self.get("relative", channel) else 0))
 
+    @command("STATus:QUEue:CLEar")
+    def _clear_errors(self, call: Call) -> None:
+        self.clear_status(call)
+
     @command("SYSTem:LFRequency?")
     def _mains(self, call: Call) -> str:
         return f"{self.options.mains_hz:.0f}"

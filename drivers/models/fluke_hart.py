@@ -1,0 +1,58 @@
+"""Fluke / Hart baths and furnaces with the classic controller. Their safe state is a safe set point."""
+
+import re
+
+from drivers.link import Dialect
+from drivers.roles import Identity, Reading
+from drivers.temperature_source import Control, TemperatureSourceDriver, from_fahrenheit
+
+_DEGREES = r"([+-]?\d+(?:\.\d+)?) *([CF])"
+
+
+class FlukeHart(TemperatureSourceDriver):
+    title = "Fluke / Hart bath or furnace"
+    evidence = "strong, but for the reply of a tripped cut-out"
+    dialect = Dialect(write_termination="\r", serial={"baud_rate": 2400}, talks_unasked=True)
+    min_celsius = -100.0
+    max_celsius = 1200.0
+    _is_bath = False
+
+    def identify(self) -> Identity:
+        reply = self.recognise("*ver", r"^ver\.\d{4}\w*,.")
+        model, firmware = reply.removeprefix("ver.").split(",", 1)
+        self._is_bath = model.startswith(("6", "7"))
+        self._quieten()
+        self._set_point()
+        return Identity("Fluke", model, "", firmware.strip(), reply)
+
+    def regulate(self, celsius: float) -> None:
+        self.link.write("u=c")  # Or the number would be taken as °F.
+        self.link.write("pc=s")  # A built-in program would move the set point.
+        self.link.write(f"s={celsius:.3f}")
+        if self._is_bath:
+            self.link.write("v=0")  # The vernier adds to the set point.
+        self._quieten()
+
+    def control(self) -> Control:
+        set_point = self._set_point()  # First, so that the temperature after it cannot be an old line.
+        reply, degrees, unit = self._ask("t", "t", _DEGREES).group(0, 1, 2)
+        celsius = float(degrees) if unit.upper() == "C" else from_fahrenheit(float(degrees))
+        cut_out = self._ask("c", "cu?", rf"{_DEGREES}, *(in|out)")[3].lower() == "out"
+        return Control(Reading(celsius, "°C", reply), set_point, cut_out=cut_out)
+
+    def rest(self) -> None:
+        self.regulate(self.safe_celsius)
+        self.require_set_point(self._set_point(), self.safe_celsius)
+
+    def _quieten(self) -> None:
+        self.link.write("du=h")
+        self.link.write("sa=0")
+
+    def _set_point(self) -> str:
+        degrees, unit = self._ask("s", "set", _DEGREES).groups()
+        return degrees if unit.upper() == "C" else f"{from_fahrenheit(float(degrees)):.2f}"
+
+    def _ask(self, command: str, label: str, value: str) -> re.Match[str]:
+        """Echoes and periodic output may come first, so a reply is known by its label."""
+        line = self.link.query_until(command, re.compile(f"(?i){label}:").match)[-1]
+        return self.parse(f"(?i){label}: *{value}", line)

@@ -1,0 +1,85 @@
+"""Keysight 3458A multimeter, which speaks a language older than SCPI."""
+
+from drivers.driver import Driver
+from drivers.errors import Refused
+from drivers.roles import Identity, Input, Ohmmeter, Reading, Voltmeter
+from drivers.settings import Settings
+
+_DEFAULT_NPLC = 20
+_DIGITS = 8  # More than at power-on or after a preset, so it shows either.
+_ERROR_BITS = 32
+_KNOWN_STATE = (
+    "PRESET NORM",
+    "TARM HOLD",
+    "TRIG AUTO",
+    "OFORMAT ASCII",
+    "MEM OFF",
+    "NRDGS 1,AUTO",
+    "AZERO ON",
+)
+
+
+class Keysight3458A(Driver):
+    title = "Keysight 3458A"
+    evidence = "good, from drivers"
+    max_volts = 1000.0
+    max_ohms = 1.2e9
+
+    @classmethod
+    def nplc_problem(cls, settings: Settings, nplc: float) -> str | None:
+        return None if 0 < nplc <= 200 else f"give the {cls.title} up to 200 mains cycles, not {nplc:g}."
+
+    @classmethod
+    def seconds_per_reading(cls, settings: Settings, where: Input) -> float:
+        return 2 * (where.nplc or _DEFAULT_NPLC) / settings.mains_hz + 0.02
+
+    def forget(self) -> None:
+        self._configured: tuple[type, Input] | None = None
+
+    def identify(self) -> Identity:
+        self.link.write("END ALWAYS")  # Or a read on GPIB never ends.
+        self.link.write("TARM HOLD")  # While it runs free, it answers anything with a reading.
+        reply = self.recognise("ID?", r"^HP ?3458A$")
+        return Identity("Keysight", "3458A", "", self.parse(r"\w+, ?\w+", self.link.query("REV?"))[0], reply)
+
+    def read_voltage(self, where: Input) -> Reading:
+        return self._read(Voltmeter, where, "V")
+
+    def read_resistance(self, where: Input, amperes: float | None = None) -> Reading:
+        return self._read(Ohmmeter, where, "Ω", amperes)
+
+    def _read(self, role: type, where: Input, unit: str, amperes: float | None = None) -> Reading:
+        self.require(role, where, amperes)
+        if self._configured != (role, where):
+            self._set_up(role, where)
+        seconds = self.seconds_per_reading(self.settings, where) * (2 if role is Ohmmeter else 1)
+        reply = self.parse(r"[+-]?\d\.\d+E[+-]\d\d", self.link.query("TARM SGL", seconds))[0]
+        if self.number(self.link.query("NDIG?")) != _DIGITS:
+            raise self.settings_lost("it is no longer set up as it was")
+        return self.reading(reply, unit)
+
+    def _set_up(self, role: type, where: Input) -> None:
+        self._configured = None
+        self._errors()
+        full_scale = "AUTO" if where.range is None else f"{where.range:g}"
+        function = (
+            [f"OHMF {full_scale}", "OCOMP ON", "DELAY 0.1"] if role is Ohmmeter else [f"DCV {full_scale}"]
+        )
+        commands = [*function, f"NPLC {where.nplc or _DEFAULT_NPLC:g}", f"NDIG {_DIGITS}"]
+        for command in (*_KNOWN_STATE, *commands):
+            self.link.write(command)
+        if errors := self._errors():
+            raise self.error(
+                Refused, f"the instrument reported {errors[0]} after {'; '.join(commands)}. Check its panel."
+            )
+        self._configured = role, where
+
+    def _errors(self) -> list[str]:
+        """Each query clears one bit of the error registers."""
+        errors = []
+        for _ in range(_ERROR_BITS):
+            reply = self.link.query("ERRSTR?")
+            if not int(self.parse(r'(\d+), *".*"', reply)[1]):
+                break
+            errors.append(reply)
+        return errors

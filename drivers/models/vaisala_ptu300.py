@@ -1,0 +1,60 @@
+"""Vaisala PTU300 transmitter of pressure, temperature and humidity."""
+
+import re
+from collections.abc import Mapping
+
+from drivers.driver import Driver
+from drivers.errors import Refused
+from drivers.link import Dialect
+from drivers.roles import Condition, Identity, Input, Reading, RoomMonitor
+from drivers.temperature_source import from_fahrenheit
+
+_FORMAT = '4.3 "P=" P " " U5 3.3 " T=" T " " U5 3.3 " RH=" RH " " U5 #r #n'
+_VALUE = r" *(-?\d+\.\d+|[*.]+) *"  # Asterisks stand for a quantity that has failed.
+_READING = rf">? *P={_VALUE}(\w+) +T={_VALUE}'([CF]) +RH={_VALUE}%RH"
+_PASCALS = {"Pa": 1.0, "hPa": 100.0, "mbar": 100.0, "kPa": 1000.0}
+
+
+class VaisalaPtu300(Driver):
+    title = "Vaisala PTU300"
+    evidence = "good"
+    dialect = Dialect(
+        write_termination="\r",
+        serial={"baud_rate": 4800, "data_bits": 7, "parity": "even"},
+        talks_unasked=True,
+    )
+
+    def forget(self) -> None:
+        self._formatted = False
+
+    def identify(self) -> Identity:
+        reply = self.recognise("?", r"^>? *PTU30\d+ */", last_line="^Module 2").lstrip("> ")
+        model, _, firmware = reply.splitlines()[0].partition("/")
+        serial = re.search(r"(?m)^Serial number *: *(\S+)", reply)
+        return Identity("Vaisala", model.strip(), serial[1] if serial else "", firmware.strip(), reply)
+
+    def read_conditions(self, channel: int = 1) -> Mapping[Condition, Reading]:
+        self.require(RoomMonitor, Input(channel))
+        if not self._formatted:
+            self.link.query_until("ECHO OFF", re.compile(r"Echo *:").search)
+            self.link.query_until(f"FORM {_FORMAT}", re.compile(r"OK$|Output format").search)
+            self._formatted = True
+        reply = self.link.query_until("SEND", re.compile("=").search)[-1]
+        pressure, pressure_unit, degrees, unit, humidity = self.parse(_READING, reply).groups()
+        if not all(re.search(r"\.\d{3}$|\*", text) for text in (pressure, degrees, humidity)):
+            raise self.settings_lost("its output format has changed")
+        if pressure_unit not in _PASCALS:
+            raise self.error(Refused, f"it gives pressure in {pressure_unit}. Set it to hPa.")
+        temperature = self._quantity(reply, "°C", degrees)
+        if unit == "F" and temperature.value is not None:
+            temperature = Reading(from_fahrenheit(temperature.value), "°C", reply)
+        return {
+            "temperature": temperature,
+            "humidity": self._quantity(reply, "%", humidity),
+            "pressure": self._quantity(reply, "Pa", pressure, _PASCALS[pressure_unit]),
+        }
+
+    def _quantity(self, reply: str, unit: str, text: str, scale: float = 1.0) -> Reading:
+        return (
+            Reading(None, unit, reply, ("open",)) if "*" in text else self.reading(reply, unit, text, scale)
+        )

@@ -1,0 +1,42 @@
+"""Fluke 1529 readout, showing ohms or millivolts. Its replies for ohms and an open input are guesses."""
+
+import math
+from typing import ClassVar
+
+from simulators.readout import Readout
+from simulators.scpi import Call, command, number, switch, to_number
+
+
+class Fluke1529(Readout):
+    identity = "HART,1529,{serial},1.11"
+    terminator = "\r\n"
+    period_s = 1.0
+    settings: ClassVar = {
+        "stamped": switch("FORMat:STAMp"),
+        "average": number("SENSe:AVERage:COUNt", 1, 1, 10, ".0f"),
+    }
+
+    def reset(self) -> None:
+        self._shown: dict[int, str] = {}
+        super().reset()
+
+    @command("FETCh?", "READ?", "MEASure?")
+    def _fetch(self, call: Call) -> str:
+        channel = int(to_number(call.argument(), 1, 4)) if call.arguments else 1
+        thermocouple = channel in self.options.voltage_channels
+        if new := self.has_new(channel):
+            if thermocouple:
+                value = self.digitise(channel, self.sense(channel), 3e-7, 1e-7) * 1e3
+            else:
+                value = self.digitise(channel, self.sense(channel, 1e-3), 2e-4, 1e-4)
+            self._shown[channel] = f"{value:.4f}" if math.isfinite(value) else "9.9E+37"
+        shown = self._shown[channel]
+        if not self.get("stamped"):
+            return f"{float(shown) / 1e3:.7f}" if thermocouple else shown
+        at = self.stamp
+        moment = f"{at.hour},{at.minute},{at.second},{at.year},{at.month},{at.day}"
+        return f"{int(new)},{channel},{shown},{'mV' if thermocouple else 'O'},{moment}"
+
+    @command("INITiate:CONTinuous?")
+    def _runs_free(self, call: Call) -> str:
+        return "1"

@@ -1,0 +1,92 @@
+"""Keithley 2400 SourceMeter, sourcing current."""
+
+from typing import ClassVar
+
+from simulators.output_stage import OutputStage
+from simulators.scpi import Call, ScpiError, ScpiInstrument, command, number, switch, to_word, word
+
+_ELEMENTS = ("VOLTage", "CURRent", "RESistance", "TIME", "STATus")
+_NOT_MEASURED = 9.91e37
+_FRONT_TERMINALS, _COMPLIANCE = 4, 8
+
+
+class Keithley2400(ScpiInstrument):
+    identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,{serial},C30   Mar 17 2006 09:29:29/A02  /K/J"
+    no_error = '0,"No error"'
+    reading_command = r"SOUR\w*:CURR\w*\?|MEAS"  # How a client learns whether it may READ?.
+    settings: ClassVar = {
+        "on": switch("OUTPut[:STATe]"),
+        "off state": word("OUTPut:SMODe", "NORM", "HIMPedance", "NORMal", "ZERO", "GUARd"),
+        "source": word("SOURce:FUNCtion[:MODE]", "VOLT", "VOLTage", "CURRent"),
+        "mode": word("SOURce:CURRent:MODE", "FIX", "FIXed"),
+        "amperes": number("SOURce:CURRent[:LEVel][:IMMediate][:AMPLitude]", 0, -1.05, 1.05, ".6E"),
+        "source range": number("SOURce:CURRent:RANGe", 1.05e-4, -1.05, 1.05, ".6E"),
+        "source range auto": switch("SOURce:CURRent:RANGe:AUTO", True),
+        "compliance": number("[SENSe]:VOLTage[:DC]:PROTection[:LEVel]", 21, -210, 210, ".6E"),
+        "volts range": number("[SENSe]:VOLTage[:DC]:RANGe[:UPPer]", 21, -210, 210, ".2f"),
+        "volts range auto": switch("[SENSe]:VOLTage[:DC]:RANGe:AUTO", True),
+        "amperes range": number("[SENSe]:CURRent[:DC]:RANGe[:UPPer]", 1.05e-4, -1.05, 1.05, ".6E"),
+        "amperes range auto": switch("[SENSe]:CURRent[:DC]:RANGe:AUTO", True),
+        "nplc": number("[SENSe][:VOLTage][:CURRent][:DC]:NPLCycles", 1, 0.01, 10, ".2f"),
+        "ohms mode": word("[SENSe]:RESistance:MODE", "MAN", "MANual", "AUTO"),
+        "four wires": switch("SYSTem:RSENse"),
+        "autozero": switch("SYSTem:AZERo[:STATe]", True),
+        "terminals": word("ROUTe:TERMinals", "FRON", "FRONt", "REAR"),
+    }
+
+    def reset(self) -> None:
+        self._stage = OutputStage(self)
+        self._elements = {"VOLT", "CURR", "RES", "TIME", "STAT"}
+        self._measured = {"CURR"}
+        super().reset()
+
+    def changed(self) -> None:
+        volts = abs(self.get("compliance"))
+        if abs(self.get("amperes")) > 0.105:
+            volts = min(volts, 21)
+        self._stage.regulate(self.get("on") and self.get("source") == "CURR", self.get("amperes"), volts)
+
+    @command("FORMat:ELEMents[:SENSe]")
+    def _choose_elements(self, call: Call) -> None:
+        self._elements = {to_word(argument, *_ELEMENTS) for argument in call.arguments}
+
+    @command("[SENSe]:FUNCtion[:ON]")
+    def _choose_functions(self, call: Call) -> None:
+        self._measured |= {
+            to_word(name, "VOLTage[:DC]", "CURRent[:DC]", "RESistance") for name in call.arguments
+        }
+
+    @command("[SENSe]:FUNCtion[:ON]:ALL")
+    def _all_functions(self, call: Call) -> None:
+        self._measured = {"VOLT", "CURR", "RES"}
+
+    @command("[SENSe]:VOLTage[:DC]:PROTection:TRIPped?")
+    def _in_compliance(self, call: Call) -> str:
+        self.changed()
+        return str(int(self._stage.limited))
+
+    @command("READ?")
+    def _read(self, call: Call) -> str:
+        if not self.get("on"):
+            raise ScpiError(803, "Not permitted with OUTPUT off")
+        self.changed()
+        amperes = self._stage.amperes() * (1 + self.ripple(2e-6))
+        volts = self._stage.volts + self.ripple(2e-6)
+        fields = {
+            "VOLT": volts if "VOLT" in self._measured else _NOT_MEASURED,
+            "CURR": amperes,
+            "RES": volts / amperes if "RES" in self._measured and amperes else _NOT_MEASURED,
+            "TIME": self.time.monotonic() % 1e5,
+            "STAT": _FRONT_TERMINALS | _COMPLIANCE * self._stage.limited,
+        }
+        return ",".join(f"{value:+.6E}" for name, value in fields.items() if name in self._elements)
+
+    @command("MEASure[:VOLTage][:CURRent][:RESistance][:DC]?")
+    def _measure(self, call: Call) -> str:
+        self._all_functions(call)
+        self.put("on", True)
+        return self._read(call)
+
+    @command("ABORt", "STATus:PRESet", "STATus:QUEue:CLEar")
+    def _accept(self, call: Call) -> None:
+        pass
