@@ -199,7 +199,7 @@ def _times_precision(rows: Array) -> Array:
     neighbours[:, :-1] += rows[:, 1:]
     inner[:, [0, -1]] = 0
     rho = _RHO[:, None, None]
-    return rows - rho * neighbours + rho**2 * inner
+    return np.asarray(rows - rho * neighbours + rho**2 * inner)
 
 
 def _log_sum(logs: Array) -> float:

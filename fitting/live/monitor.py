@@ -21,6 +21,7 @@ _WINDOW = 512  # latest readings judged one by one
 _SMOOTH_WINDOW = 128  # the same, where a cubic has to stand in for the model
 _LEAST_DOF = 5
 _REFIT_GROWTH = 1.06
+_RETRY_GROWTH = 1.3  # while the data do not yet determine the model
 _LOOK_EVERY = 4, 32  # readings between looks, at the start and at most
 _PATIENCE = 16  # readings to wait for a certain fault to show which kind it is
 _MOST_JUMPS = 10
@@ -92,6 +93,10 @@ class Monitor:
     def finish(self) -> None:
         """Bring the fit and the checks up to the last point."""
         if self.n:
+            self.fit, self._fitted_at = (
+                None,
+                0,
+            )  # From no earlier fit, so it is what `fitting.fit` alone gives.
             self._look(final=True)
 
     def sketch(self) -> tuple[Array, Array]:
@@ -101,7 +106,8 @@ class Monitor:
     def _look(self, *, final: bool) -> None:
         soonest, latest = _LOOK_EVERY
         self._next_look = self.n + min(max(self.n // latest, soonest), latest)
-        if final or self.n >= self._fitted_at * _REFIT_GROWTH:
+        growth = _REFIT_GROWTH if self.fit and self.fit.determined else _RETRY_GROWTH
+        if self.n >= self._fitted_at * growth:
             self._refit()
         while not self._halted and self._judge("recent", final=final):
             pass
@@ -113,7 +119,7 @@ class Monitor:
     def _judge(self, view: str, *, final: bool) -> bool:
         """Weigh one view of the series. True if that changed the fit, so that it must be weighed again."""
         seen, first, group = self._stretch(view)
-        if len(seen.x) < seen.freedoms.shape[1] + _LEAST_DOF or not np.isfinite(seen.freedoms).all():
+        if len(seen.x) < seen.freedoms.shape[1] + _LEAST_DOF:
             return False
         evidence = weigh(seen, WARN_LOG_ODDS)
         if view == "recent":
@@ -174,19 +180,22 @@ class Monitor:
         means = self._blocks.means()
         if self._fitted_at < self.n:
             self._fitted_at = self.n
-            self.fit = self._curve = self._try_fit(means, means.y)
-        if self._jumps and not (self._misfit or self._halted):
-            self._curve = self._try_fit(means, without(self._jumps, means))
+            self.fit = self._try_fit(means, means.y, self.fit)
+        self._curve = (
+            self._try_fit(means, without(self._jumps, means), self._curve) if self._jumps else self.fit
+        )
 
-    def _try_fit(self, means: Means, y: Array) -> Fit | None:
+    def _try_fit(self, means: Means, y: Array, last: Fit | None) -> Fit | None:
         if self._model is None:
             return None
-        uy = None
+        options = dict(self._options)
+        if last is not None and last.determined:
+            options["start"] = {each.name: each.value for each in last.parameters if not each.fixed}
         if self.n > EXACT:
             sigma, rho = (self._noise.sigma, max(self._noise.rho, 0)) if self._noise else (np.std(y) or 1, 0)
-            uy = sigma * np.sqrt(np.minimum(1, (1 + rho) / (1 - rho) / means.count))
+            options["uy"] = sigma * np.sqrt(np.minimum(1, (1 + rho) / (1 - rho) / means.count))
         try:
-            return fit(means.x, y, self._model, uy=uy, **self._options)
+            return fit(means.x, y, self._model, **options)
         except FitError as error:
             self._no_curve = f"The model could not be fitted. {error}"
             return None

@@ -40,10 +40,10 @@ def stretch(means: Means, curve: Fit | None, jumps: list[Jump], resolution: floa
     """
     residuals = without(jumps, means)
     freedoms = [np.ones_like(residuals), *(jump.pattern(means) for jump in jumps)]
-    if curve is not None:
-        residuals = residuals - curve.curve(means.x)
-        freedoms += list(curve.gradient(means.x).T)
-    if curve is None or not curve.determined:
+    if linearised := _linearised(curve, means.x):
+        residuals = residuals - linearised[0]
+        freedoms += list(linearised[1].T)
+    if not (linearised and curve and curve.determined):
         span = np.ptp(means.x) or 1.0
         freedoms += list(legvander(2 * (means.x - means.x.min()) / span - 1, _SMOOTH_DEGREE).T[1:])
     table, first = np.column_stack([means.x, residuals, *freedoms]), means.first
@@ -54,3 +54,14 @@ def stretch(means: Means, curve: Fit | None, jumps: list[Jump], resolution: floa
         first = first[starts][complete]
     shares = share_from(first) - share_from(first + group)
     return Stretch(table[:, 0], table[:, 1], table[:, 2:], shares, resolution)
+
+
+def _linearised(curve: Fit | None, x: Array) -> tuple[Array, Array] | None:
+    """The curve and its gradient, unless the fit has degenerated or does not reach the newest points."""
+    if curve is None:
+        return None
+    try:
+        values, gradient = curve.curve(x), curve.gradient(x)
+    except np.linalg.LinAlgError:
+        return None
+    return (values, gradient) if np.isfinite(values).all() and np.isfinite(gradient).all() else None

@@ -1,0 +1,175 @@
+"""`tripoint drift`: a standard's value at any date, from its calibration history."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from daq.cli.drift_text import summary
+from daq.cli.output import emit, say
+from daq.cli.table_options import with_table_options
+from daq.drift.document import document
+from daq.drift.history import DatedHistory, When, day, label
+from daq.drift.sheet import Sheet
+from daq.drift.study import Limits, NewCalibration, Study
+from daq.errors import BadInput
+from daq.files import write_whole
+from daq.intake import TableOptions, read_table
+
+
+@dataclass(frozen=True)
+class Source:
+    """A history, and how to read the times and values that the user types for it."""
+
+    history: DatedHistory
+    when: Callable[[str], When]
+    value: Callable[[str], float]
+    room: dict[str, float] = field(default_factory=dict)
+    account: dict[str, object] = field(default_factory=dict)
+
+
+@with_table_options
+def command(
+    file: Annotated[str, Argument(help="A table of past calibrations; - for standard input.")],
+    x: Annotated[str | None, Option(metavar="COL", help="The dates: a name, or a position from 1.")] = None,
+    y: Annotated[str | None, Option(metavar="COL", help="The values.")] = None,
+    uy: Annotated[str | None, Option(metavar="COL", help="Their uncertainties, for weights 1/u².")] = None,
+    k: Annotated[float, Option(help="The coverage factor of --uy; 2 for a certificate's U.")] = 1.0,
+    room: Annotated[
+        list[str] | None,
+        Option(metavar="COL[=VALUE]", help="A condition to allow for, and predict at; repeats."),
+    ] = None,
+    model: Annotated[str, Option(help="line, poly:N (up to 6), log or exp.")] = "line",
+    origin: Annotated[str | None, Option(metavar="DATE", help="The log model's; otherwise fitted.")] = None,
+    noise: Annotated[
+        Literal["auto", "independent"], Option(help="auto allows for wander, and for errors common to all.")
+    ] = "auto",
+    at: Annotated[
+        list[str] | None,
+        Option(metavar="DATE", help="Repeats; by default a year after the last calibration."),
+    ] = None,
+    since: Annotated[str | None, Option(metavar="DATE", help="Leave out earlier calibrations.")] = None,
+    exclude: Annotated[list[str] | None, Option(metavar="DATE", help="Leave this one out; repeats.")] = None,
+    chauvenet: Annotated[
+        list[str] | None, Option(metavar="mean|curve", help="Leave out what this criterion rejects, once.")
+    ] = None,
+    nominal: Annotated[str | None, Option(metavar="VALUE", help="The centre of --tolerance.")] = None,
+    tolerance: Annotated[
+        str | None, Option(metavar="VALUE", help="Half its width; may be in ppm or %.")
+    ] = None,
+    low: Annotated[str | None, Option("--min", metavar="VALUE", help="Or give the lower limit.")] = None,
+    high: Annotated[str | None, Option("--max", metavar="VALUE", help="And the upper limit.")] = None,
+    against: Annotated[
+        tuple[str, str, str] | None, Option(metavar="DATE VALUE U", help="A new calibration, to give En for.")
+    ] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it: .png, .svg or .pdf.")] = None,
+    xml: Annotated[Path | None, Option(metavar="FILE", help="Write the record of the extrapolation.")] = None,
+    *,
+    layout: TableOptions,
+) -> None:
+    """Predict a standard's value, with its uncertainty, from its calibration history."""
+    if any(path and path.resolve() == Path(file).resolve() for path in (plot, xml)):
+        raise BadInput(f"{file} holds the history, and is not overwritten. Choose another name.")
+    source = _from_file(file, layout, x, y, uy, k, room or [])
+    history = _without(source, since, exclude or [])
+    study = Study(
+        history,
+        model.strip().lower(),
+        noise,
+        at=[*map(source.when, at)] if at else [history.when(history.years(history.kept[-1].when) + 1)],
+        room=source.room,
+        ageing_from=None if origin is None else source.when(origin),
+        limits=_limits(source, nominal, tolerance, low, high),
+        new=_new_calibration(source, *against) if against else None,
+    )
+    for about in chauvenet or []:
+        study = replace(study, history=study.screened(about))
+    result = document(study) | source.account
+    if plot:
+        from daq.reports.drift_plot import drift_plot
+
+        write_whole(plot, drift_plot(study, plot.suffix))
+    if xml:
+        from daq.reports.drift_xml import drift_xml
+
+        write_whole(xml, drift_xml(result))
+    emit(result, lambda: summary(study, result))
+
+
+def _from_file(
+    file: str,
+    layout: TableOptions,
+    x: str | None,
+    y: str | None,
+    uy: str | None,
+    k: float,
+    room: Sequence[str],
+) -> Source:
+    table = read_table(file, layout)
+    if x is None and y is None and len(columns := table.numeric_columns()) == 2:
+        x, y = columns
+    if x is None or y is None:
+        raise BadInput(f"Say which columns of {file} hold the dates and the values, with --x and --y.")
+    if not 0 < k < math.inf or (k != 1 and uy is None):
+        raise BadInput("--k is the coverage factor, such as 2, of the column that --uy names.")
+    conditions = [each.partition("=") for each in room]
+    chosen = table.select(x, y, *([uy] if uy else []), *(name for name, _, _ in conditions))
+    sheet = Sheet(file, chosen, k if uy else None)
+    for sentence in (*chosen.sentences(), *sheet.notes):
+        say(sentence)
+    if len({each.when for each in sheet.history.kept}) < 2:
+        raise BadInput(f"{file} holds calibrations of only one date. Drift takes at least two.")
+    wanted = zip(sheet.room, conditions, strict=True)
+    predict_at = {column.name: column.value_of(value) for column, (_, _, value) in wanted if value}
+    return Source(sheet.history, sheet.when, sheet.value, predict_at, {"input": chosen.to_dict()})
+
+
+def _without(source: Source, since: str | None, dates: Sequence[str]) -> DatedHistory:
+    history, reasons = source.history, {}
+    if since is not None:
+        start = source.when(since)
+        earlier = [
+            i for i, each in enumerate(history.kept) if history.years(each.when) < history.years(start)
+        ]
+        reasons = dict.fromkeys(earlier, f"before {label(start)}")
+    for wanted in map(label, map(source.when, dates)):
+        found = [i for i, each in enumerate(history.kept) if wanted in (label(each.when), day(each.when))]
+        if not found:
+            raise BadInput(f"--exclude: {history.name} has no calibration of {wanted}.")
+        reasons |= dict.fromkeys(found, "left out by the user")
+    return history.excluding(reasons)
+
+
+def _limits(
+    source: Source, nominal: str | None, tolerance: str | None, low: str | None, high: str | None
+) -> Limits | None:
+    if nominal is None and tolerance is None:
+        if low is None and high is None:
+            return None
+        return Limits(source.value(low) if low else -math.inf, source.value(high) if high else math.inf)
+    if nominal is None or tolerance is None or low or high:
+        raise BadInput("Give the tolerance as --nominal with --tolerance, or else as --min and --max.")
+    centre = source.value(nominal)
+    half_width = _size(source, tolerance.lstrip("±"), centre)
+    return Limits(centre - half_width, centre + half_width)
+
+
+def _new_calibration(source: Source, date: str, value: str, expanded: str) -> NewCalibration:
+    number = source.value(value)
+    return NewCalibration(source.when(date), number, _size(source, expanded, number))
+
+
+def _size(source: Source, text: str, of: float) -> float:
+    """A tolerance or uncertainty, which may be relative unless the values themselves are."""
+    relative = re.fullmatch(r"(.+?) *(ppm|%)", text)
+    if relative and source.history.unit.lower() not in ("ppm", "ppb", "%"):
+        size = source.value(relative[1]) * abs(of) * (1e-6 if relative[2] == "ppm" else 1e-2)
+    else:
+        size = source.value(text)
+    if size <= 0:
+        raise BadInput(f'A tolerance or uncertainty must be above zero, and "{text}" is not.')
+    return size

@@ -1,0 +1,1 @@
+"""A standard's dated calibrations, and what they say about its future."""

@@ -1,0 +1,88 @@
+"""Finds what a drift curve fails to describe: a step, an outlier or a bend."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from fitting.drift.curve import Curve
+from fitting.drift.history import Array
+from fitting.drift.models import Polynomial
+
+Kind = Literal["step", "outlier", "trend"]
+
+RISK = 0.01  # of each kind being reported in a history of independent normal residuals
+LEAST_DOF = 2
+
+
+@dataclass(frozen=True)
+class Departure:
+    """`index` is the outlier, or the first calibration after a step. A trend's size is its largest misfit."""
+
+    kind: Kind
+    index: int
+    size: float
+    u: float
+
+
+def departures(curve: Curve) -> list[Departure]:
+    """At most one of each kind, likeliest first; each is allowed for before the next is sought.
+
+    Every place is tried by Student's t, with Bonferroni's allowance for the number of places.
+    """
+    history = curve.history
+    count = len(history)
+    power = curve.shape.degree + 1 if isinstance(curve.shape, Polynomial) else 1
+    # A step needs two calibrations on either side, or it is an outlier.
+    patterns: dict[Kind, tuple[int, Array]] = {
+        "step": (2, np.tri(count)[:, 2:-1]),
+        "outlier": (0, np.eye(count)),
+        "trend": (0, (history.years[:, None] - history.mean(history.years)) ** power),
+    }
+    weights = 1 / history.relative_u[:, None]
+    known, found = curve.jacobian * weights, list[Departure]()
+    while patterns and curve.dof - len(found) >= LEAST_DOF:
+        trials = {
+            kind: _likeliest(curve, known, columns * weights) for kind, (_, columns) in patterns.items()
+        }
+        kind = min(trials, key=lambda kind: trials[kind].chance)
+        trial = trials[kind]
+        if trial.chance > RISK:
+            break
+        offset, columns = patterns.pop(kind)
+        scale = trial.peak if kind == "trend" else 1.0
+        found.append(Departure(kind, offset + trial.column, trial.size * scale, trial.u * scale))
+        known = np.column_stack([known, columns[:, [trial.column]] * weights])
+    return found
+
+
+@dataclass(frozen=True)
+class _Trial:
+    chance: float
+    column: int = 0
+    size: float = 0.0
+    u: float = 0.0
+    peak: float = 0.0
+
+
+def _likeliest(curve: Curve, known: Array, columns: Array) -> _Trial:
+    """The one further regressor that explains most of the residuals."""
+    history, basis = curve.history, np.linalg.qr(known).Q
+    residuals = curve.residuals / history.relative_u
+    residuals -= basis @ (basis.T @ residuals)
+    free = columns - basis @ (basis.T @ columns)
+    squares = np.sum(free**2, axis=0)
+    usable = squares > 1e-12 * np.sum(columns**2, axis=0)
+    if not usable.any():
+        return _Trial(chance=1.0)
+    sizes = np.where(usable, residuals @ free / np.where(usable, squares, 1), 0)
+    best = int(np.argmax(np.where(usable, sizes**2 * squares, -1)))
+    dof = len(history) - known.shape[1] - 1
+    s = max(math.sqrt(np.sum((residuals - sizes[best] * free[:, best]) ** 2) / dof), curve.precision)
+    u = s / math.sqrt(squares[best])
+    chance = 2 * float(special.stdtr(dof, -abs(sizes[best]) / u)) * int(usable.sum())
+    return _Trial(
+        chance, best, float(sizes[best]), u, float(np.abs(free[:, best] * history.relative_u).max())
+    )
