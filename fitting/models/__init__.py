@@ -7,10 +7,13 @@ from difflib import get_close_matches
 from fitting.arrays import Array
 from fitting.errors import FitError
 from fitting.models.base import Model, Request
+from fitting.models.cvd import Cvd
 from fitting.models.exponential import Exponential
+from fitting.models.its90 import Its90
 from fitting.models.logarithm import logarithm
 from fitting.models.multilinear import Multilinear
 from fitting.models.polynomial import Polynomial
+from fitting.models.thermocouple import ThermocoupleDeviation
 from fitting.models.two_exponentials import TwoExponentials
 from fitting.models.written import written
 
@@ -20,6 +23,9 @@ MODELS: dict[str, Callable[[Request], Model]] = {
     "log": logarithm,
     "exp": Exponential,
     "exp2": TwoExponentials,
+    "cvd": Cvd,
+    "its90:SUBRANGE": Its90,
+    "tc:TYPE:DEGREE": ThermocoupleDeviation,
 }
 
 

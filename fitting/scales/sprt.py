@@ -65,6 +65,11 @@ class Sprt(Sensor):
             solved: Real = real(np.where(abs(w - self.deviation(w) - wr) < 1e-10, w, np.nan))
         return solved
 
+    def purity(self) -> "Purity":
+        """The criteria of ITS-90, on this curve's W at those of Ga, Hg and Ag that are in its range."""
+        inside = [point for point in ("Ga", "Hg", "Ag") if not self.extrapolated(T90[point])]
+        return purity({point: self.ratio(T90[point]) for point in inside})
+
     def _signal(self, celsius: Real) -> Real:
         return self.rtpw * self.ratio(celsius)
 

@@ -10,11 +10,11 @@ from fitting.scales.fixed_points import T90
 from fitting.scales.its90 import reference_ratio, reference_slope
 from fitting.scales.numerics import Array
 from fitting.scales.sensor import Many
-from fitting.scales.sprt import Purity, Sprt, purity
+from fitting.scales.sprt import Purity, Sprt
 from fitting.scales.subranges import SubRange
 
 _WATER_KELVIN = 0.005  # This near the water point every term vanishes, and a point tells nothing.
-_NEAR_KELVIN = 1.0
+_SAME_POINT_KELVIN = 0.1
 _W_PAST_GALLIUM = 1.13
 
 
@@ -41,10 +41,7 @@ class Solution:
         return f, 1 - f.sum(axis=-1)
 
     def purity(self) -> Purity:
-        """The criteria of ITS-90, on this curve's W at those of Ga, Hg and Ag that are in its range."""
-        sprt = self.sensor()
-        inside = [point for point in ("Ga", "Hg", "Ag") if not sprt.extrapolated(T90[point])]
-        return purity({point: sprt.ratio(T90[point]) for point in inside})
+        return self.sensor().purity()
 
 
 def solve(subrange: SubRange, celsius: Many, w: Many, u_w: Many | None = None) -> Solution:
@@ -61,7 +58,7 @@ def solve(subrange: SubRange, celsius: Many, w: Many, u_w: Many | None = None) -
     u = np.ones(t.shape) if u_w is None else np.asarray(u_w, dtype=float)
     if not (t.ndim == 1 and t.shape == ratios.shape == u.shape):
         raise FitError("Give one W, and one uncertainty if any, for each temperature.")
-    require_plausible(subrange, t, ratios)
+    _require_plausible(subrange, t, ratios)
     telling = ~at_water_point(t)
     if not (np.isfinite(u) & (u > 0))[telling].all():
         raise FitError("Each uncertainty of W must be a number above 0.")
@@ -82,10 +79,9 @@ def at_water_point(celsius: Array) -> NDArray[np.bool_]:
     return np.abs(celsius - T90["H2O"]) < _WATER_KELVIN
 
 
-def require_plausible(subrange: SubRange, celsius: Array, w: Array) -> None:
+def _require_plausible(subrange: SubRange, celsius: Array, w: Array) -> None:
     """Refuse points far outside the sub-range, and ohms or kelvins given for W or °C."""
     low, high = subrange.limits_celsius
-    low = min(low, T90[subrange.points[0]] - _NEAR_KELVIN / 2)  # Sub-range 2 has a point below its range.
     if not (inside := (celsius >= low) & (celsius <= high)).all():
         raise FitError(
             f"{celsius[~inside][0]:.10g} °C is outside sub-range {subrange.name}, "
@@ -112,7 +108,7 @@ def _design(sprt: Sprt, w: Array) -> Array:
 def _pseudoinverse(subrange: SubRange, celsius: Array, design: Array, weights: Array) -> Array:
     # Repeats of one point differ by noise, which must not pass for the curve's shape.
     order = np.flatnonzero(weights)[np.argsort(celsius[weights > 0])]
-    distinct = design[order[np.diff(celsius[order], prepend=-np.inf) > _NEAR_KELVIN / 10]]
+    distinct = design[order[np.diff(celsius[order], prepend=-np.inf) > _SAME_POINT_KELVIN]]
     sizes = np.abs(distinct).max(axis=0, initial=0.0)
     if (sizes < 1e-5).any() or np.linalg.matrix_rank(distinct / sizes) < len(sizes):
         needed = ", ".join(point for point in subrange.points if point != "H2O")

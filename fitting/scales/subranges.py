@@ -63,7 +63,8 @@ class SubRange:
         """How far it may be extrapolated: a tenth of its span, but 20 to 50 K, and less in the deep cold."""
         low, high = self.range_celsius
         margin = min(max((high - low) / 10, 20.0), 50.0)
-        coldest = max(0.85 * (low + ZERO_CELSIUS_KELVIN), 13.0) - ZERO_CELSIUS_KELVIN
+        # Sub-range 2 has a point below its range of use.
+        coldest = max(0.85 * (T90[self.points[0]] + ZERO_CELSIUS_KELVIN), 13.0) - ZERO_CELSIUS_KELVIN
         return max(low - margin, coldest), high + margin
 
 
