@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from fitting.arrays import Array
 from fitting.errors import FitError
 from fitting.models.base import LinearModel, Request
 from fitting.scales.names import MAX_DEVIATION_DEGREE
+from fitting.scales.numerics import Polynomial
 from fitting.scales.thermocouple import Thermocouple
 from fitting.verdict import Check
 
@@ -35,8 +35,7 @@ class ThermocoupleDeviation(LinearModel):
 
     def slope(self, x: Array, theta: Array) -> Array:
         coefficients = np.append(np.zeros(self._powers[0]), theta)
-        deviation: Array = polynomial.polyval(x, polynomial.polyder(coefficients))
-        return self._reference.slope(x) + deviation
+        return self._reference.slope(x) + Polynomial(*coefficients).derivative(x)
 
     def checks(self, values: Mapping[str, float]) -> tuple[Check, ...]:
         """A polynomial would take up a wrong type or unit, and leave good residuals."""
