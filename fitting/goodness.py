@@ -30,7 +30,7 @@ def statistics(estimate: Estimate) -> dict[str, float]:
         "sse": sse,
         "ssr": total - sse,
         "rmse": np.sqrt(sse / dof),
-        "r2": 1 - sse / total if total else math.nan,
+        "r2": 1 - sse / total if total and estimate.dof else math.nan,
         "adjusted_r2": 1 - sse / dof / (total / (len(y) - centred)) if total else math.nan,
     }
     if estimate.robustness:

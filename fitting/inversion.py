@@ -11,7 +11,7 @@ _GRID = 2001
 
 
 def invert(curve: Callable[[Array], Array], y: float, low: float, high: float) -> float:
-    """The one x for `y`, on a curve that is monotonic from `low` to `high`, or beyond for as long as it stays so.
+    """The x for `y` on a curve that is monotonic from `low` to `high`, and beyond while it stays so.
 
     >>> invert(np.square, 16.0, 1.0, 2.0)
     4.0
@@ -42,9 +42,9 @@ def invert(curve: Callable[[Array], Array], y: float, low: float, high: float) -
         raise FitError(f"The curve never reaches y = {y:g}: it gets no further than {values[-1]:.6g}.")
     if (after := int(np.argmax(passed))) == 0 or values[after] == y:
         return float(grid[after])
-    ends = sorted(grid[after - 1 : after + 1])
+    left, right = sorted(grid[after - 1 : after + 1])
     return float(
-        brentq(lambda x: curve(np.array([x]))[0] - y, *ends, xtol=EPSILON * (high - low), rtol=1e-15)
+        brentq(lambda x: curve(np.array([x]))[0] - y, left, right, xtol=EPSILON * (high - low), rtol=1e-15)
     )
 
 

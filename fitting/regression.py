@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fitting.arrays import Array, finite
 from fitting.errors import FitError
@@ -18,7 +18,8 @@ from fitting.estimators.weighting import weighting
 from fitting.models import build
 from fitting.models.base import LinearModel, Model
 from fitting.models.restricted import Restricted
-from fitting.result import Fit, Parameter
+from fitting.parameters import Parameter
+from fitting.result import Fit
 from fitting.twofold import Twofold
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
@@ -59,6 +60,10 @@ def fit(
     """
     xs, ys = _points(x, y)
     curve = build(model, xs, ys, intercept, None if x0 is None else float(finite(x0, "x0")))
+    used = np.arange(len(ys))
+    if (informative := curve.informative(xs)) is not None:
+        uy, ux, weights, covariance = (_kept(each, informative) for each in (uy, ux, weights, covariance))
+        xs, ys, used = finite(xs[informative], "x"), finite(ys[informative], "y"), used[informative]
     start, fixed = _by_name(curve, start, "start"), _by_name(curve, fixed, "fixed")
     ranges = _ranges(curve, bounds or {}, start | fixed)
     size = len(curve.names) - len(fixed)
@@ -90,7 +95,7 @@ def fit(
         for name, value, row in zip(curve.names, values, derivatives @ result.root, strict=True)
     )
     bounded = tuple(each.name for each in parameters if each.value in ranges.get(each.name, ()))
-    return Fit(model.strip(), method, noise, parameters, xs, ys, curve, result, derivatives, bounded)
+    return Fit(model.strip(), method, noise, parameters, xs, ys, used, curve, result, derivatives, bounded)
 
 
 def _estimate(
@@ -114,8 +119,8 @@ def _estimate(
     lower, upper = np.array([ranges.get(name, (-np.inf, np.inf)) for name in names]).T
     guess = np.array([start.get(name, np.nan) for name in names])
     solution, robustness = solve(restricted, guess, (lower, upper), ux, loss)
-    if np.any((solution.theta.high < lower) | (solution.theta.high > upper)):
-        name = names[np.argmax((solution.theta.high < lower) | (solution.theta.high > upper))]
+    if (outside := (solution.theta.high < lower) | (solution.theta.high > upper)).any():
+        name = names[np.argmax(outside)]
         raise FitError(f"With ux or a robust method, {name} leaves its bounds. Hold it fixed at the bound.")
     return estimate(restricted, solution, robustness)
 
@@ -140,6 +145,13 @@ def _points(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
     if not xs.size:
         raise FitError("There are no points to fit.")
     return xs[:, 0] if xs.shape[1:] == (1,) else xs, ys
+
+
+def _kept(values: ArrayLike | None, kept: NDArray[np.bool_]) -> ArrayLike | None:
+    """The part of a vector or matrix that belongs to these points; anything else is left as it is."""
+    if values is None or set(np.shape(values)) != {len(kept)}:
+        return values
+    return np.asarray(values)[np.ix_(*[kept] * np.ndim(values))]
 
 
 def _x_uncertainties(ux: ArrayLike | None, x: Array) -> Array | None:

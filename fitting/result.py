@@ -9,24 +9,15 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fitting.arrays import Array, ascending, finite
 from fitting.errors import FitError
 from fitting.estimators.estimate import Estimate
 from fitting.inversion import invert
 from fitting.models.base import Model
+from fitting.parameters import Parameter, reproducing_digits
 from fitting.verdict import Check
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A fitted value and its standard uncertainty, which is NaN if nothing is known of the scatter."""
-
-    name: str
-    value: float
-    u: float
-    fixed: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +41,8 @@ class Fit:
     parameters: tuple[Parameter, ...]
     x: Array = field(repr=False)
     y: Array = field(repr=False)
+    used: NDArray[np.intp] = field(repr=False)
+    """Where these points stood among those given: ITS-90 leaves out the water point."""
     _model: Model = field(repr=False)
     _estimate: Estimate = field(repr=False)
     _derivatives: Array = field(repr=False)
@@ -69,12 +62,26 @@ class Fit:
 
     @property
     def effective_dof(self) -> float:
-        """For coverage factors: infinite with known uncertainties, and fewer than `dof` with correlated noise."""
+        """For coverage factors: infinite with known uncertainties, below `dof` with correlated noise."""
         return self._estimate.effective_dof
 
     @property
     def x0(self) -> float | None:
         return self._model.x0
+
+    @property
+    def reach(self) -> tuple[Array | float, Array | float]:
+        """The range of x within which the curve is not extrapolated."""
+        return self._model.reach(self.x)
+
+    @property
+    def derived(self) -> tuple[Parameter, ...]:
+        """Other forms of the parameters, such as Callendar's alpha, delta and beta."""
+        found = self._model.derived(np.array([parameter.value for parameter in self.parameters]))
+        return tuple(
+            Parameter(name, float(value), math.hypot(*gradient @ self._derivatives @ self._estimate.root))
+            for name, (value, gradient) in found.items()
+        )
 
     @property
     def covariance(self) -> Array:
@@ -125,15 +132,21 @@ class Fit:
     def checks(self) -> tuple[Check, ...]:
         from fitting.checks import residual_checks
 
-        return (self._determination, *residual_checks(self._estimate, self._model, self.noise, self.widening))
+        own = self._model.checks({parameter.name: parameter.value for parameter in self.parameters})
+        return (
+            self._determination,
+            *own,
+            *residual_checks(self._estimate, self._model, self.noise, self.widening),
+        )
+
+    @property
+    def coefficients(self) -> dict[str, str]:
+        """The parameters as text, with enough digits to reproduce the curve well within its uncertainty."""
+        return reproducing_digits(self.parameters, self._derivatives @ self._estimate.root)
 
     @property
     def equation(self) -> str:
-        """The curve, with enough digits to reproduce it to a hundredth of its uncertainty."""
-        texts = {each.name: f"{each.value:.{self._digits(each)}g}" for each in self.parameters}
-        equation = self._model.equation(
-            {name: f"{float(text)!r}".removesuffix(".0") for name, text in texts.items()}
-        )
+        equation = self._model.equation(self.coefficients)
         return re.sub(r"([-+]) -", lambda signs: "- " if signs[1] == "+" else "+ ", equation)
 
     def coverage_factor(self, probability: float = 0.95) -> float:
@@ -181,7 +194,8 @@ class Fit:
             raise FitError(f"The curve has no value at x = {row[0]}.")
         added = math.hypot(u_scale, *(np.ravel(self.slope(row) * spread) if spread.any() else ()))
         u, u_new = (math.hypot(self.band(row, new_reading=new)[0], added) for new in (False, True))
-        outside = np.any((row < self.x.min(axis=0)) | (row > self.x.max(axis=0)))
+        low, high = self.reach
+        outside = np.any((row < low) | (row > high))
         return Prediction(value, u, bool(outside), u_new)
 
     def inverse(self, y: ArrayLike, uy: float | None = None, *, u_scale: float = 0.0) -> Prediction:
@@ -194,7 +208,7 @@ class Fit:
             raise FitError("With several columns of x, a y does not settle x.")
         if not (readings := finite(y, "y")).size:
             raise FitError("There is no reading to find an x for.")
-        x = invert(self.curve, float(readings.mean()), float(self.x.min()), float(self.x.max()))
+        x = invert(self.curve, float(readings.mean()), *map(float, self.reach))
         row = np.array([x])
         at, slope = self.predict(x), abs(float(self.slope(row)[0]))
         if not slope > 0:
@@ -218,6 +232,7 @@ class Fit:
             "equation": self.equation,
             "x0": self.x0,
             "parameters": [asdict(parameter) for parameter in self.parameters],
+            "derived": [asdict(parameter) for parameter in self.derived],
             "covariance": self.covariance.tolist(),
             "statistics": dict(self.statistics),
             "noise": {
@@ -273,18 +288,6 @@ class Fit:
             return np.full(len(rows), self._estimate.scatter * np.sqrt(np.mean(np.square(deviations))))
         order = ascending(self.x)
         return self._estimate.scatter * np.interp(rows, self.x[order], deviations[order])
-
-    def _digits(self, parameter: Parameter) -> int:
-        """Rounding is measured against the uncertainty that the parameter would have with the others held."""
-        if parameter.fixed or not (parameter.value and 0 < parameter.u < math.inf):
-            return 15
-        free = [each for each in self.parameters if not each.fixed]
-        root = (self._derivatives @ self._estimate.root)[[not each.fixed for each in self.parameters]]
-        try:
-            ratio = abs(parameter.value) * math.hypot(*np.linalg.inv(root)[:, free.index(parameter)])
-            return min(max(math.ceil(math.log10(ratio)) + 3, 4), 17)
-        except (ValueError, OverflowError):
-            return 17
 
 
 def plain(document: Any) -> Any:

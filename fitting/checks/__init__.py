@@ -1,4 +1,4 @@
-"""Checks of a fit's residuals. Each gives a status and a sentence, and raises a false alarm at a known rate."""
+"""Checks of a fit's residuals. Each gives a status and a sentence, with a known rate of false alarms."""
 
 from collections.abc import Callable
 

@@ -24,8 +24,8 @@ class Suspect:
 def chauvenet(data: Fit | ArrayLike, *, already_applied: bool = False) -> tuple[Suspect, ...]:
     """The suspect points about a fit's curve, or the suspect values about their mean. Assumes normal errors.
 
-    About the mean, drift is mistaken for outliers and real ones are missed. A caller that has removed points by
-    this criterion says so and is refused: each pass shrinks s, and would condemn the next point.
+    About the mean, drift is mistaken for outliers and real ones are missed. A caller that has removed points
+    by this criterion says so and is refused: each pass shrinks s, and would condemn the next point.
 
     >>> [suspect.index for suspect in chauvenet([9, 10, 10, 10, 11, 50])]
     [5]

@@ -43,10 +43,6 @@ def determined(
             f"There are as many parameters as points: the curve passes through them all, and {consequence}."
         )
         return Check("determined", "warn", message)
-    if model.default_noise == "auto" and values.get("tau", 1.0) < 0:
-        return Check(
-            "determined", "warn", "tau is negative: the record grows ever faster and does not settle."
-        )
     return Check("determined", "pass", "The fit converged, and the data determine every parameter.")
 
 
@@ -68,7 +64,7 @@ def _redundant(estimate: Estimate, model: Model) -> str:
 def _flat_profile(estimate: Estimate) -> str:
     """Move each nonlinear parameter by three uncertainties and refit the others. The fit must get worse.
 
-    If it gets worse by less than half as much as it should, in standard deviations, the uncertainty is no
+    If it worsens by under half as many standard deviations as it should, the uncertainty is no
     measure of how far off the parameter may be.
     """
     problem, solution = replace(estimate.problem, weighting=estimate.solution.weighting), estimate.solution

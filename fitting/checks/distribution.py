@@ -9,7 +9,7 @@ _SHAPIRO_LIMIT = 5000
 
 
 def chi_squared(sample: Sample) -> Finding:
-    """Both tails. Too little scatter only warns: the uncertainties are then too large, which misleads nobody."""
+    """Both tails. Too little scatter only warns, since it errs on the safe side."""
     estimate = sample.estimate
     if not estimate.solution.weighting.absolute:
         return "skipped", "No uncertainties were given, so the scale comes from the residuals."
@@ -42,7 +42,9 @@ def variance(sample: Sample) -> Finding:
     sizes = np.abs(sample.standardised) ** 0.5  # Nearly normal, as the test needs.
     if not sizes.std() > 1e-9 * sizes.mean() or not position.std():
         return "pass", "The scatter is the same throughout."
-    steady, bowed = np.nan_to_num(np.corrcoef([sizes, position, (position - position.mean()) ** 2])[0, 1:])
+    steady, bowed = np.nan_to_num(
+        [np.corrcoef(sizes, shape)[0, 1] for shape in (position, (position - position.mean()) ** 2)]
+    )
     correlation, dof = max(steady, bowed, key=abs), len(sizes) - 2
     chance = 2 * student(correlation * np.sqrt(dof / max(1 - correlation**2, 1e-30)), dof)
     along = "x" if sample.estimate.problem.x.ndim == 1 else "y"
@@ -55,7 +57,7 @@ def variance(sample: Sample) -> Finding:
 
 
 def normality(sample: Sample) -> Finding:
-    """Shapiro-Wilk, on an even selection of a long record. It only warns: least squares hardly depends on it."""
+    """Shapiro-Wilk, on a selection of a long record. It only warns: least squares hardly depends on it."""
     if sample.dof < 8:
         return too_few(8)
     from scipy.stats import shapiro

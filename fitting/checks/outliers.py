@@ -51,15 +51,15 @@ def _worst_points(sample: Sample) -> Iterator[tuple[int, float, float]]:
         rest = max(float(residuals @ residuals), estimate.problem.rounding**2)
         t = float(scores[rank]) / math.sqrt(rest / dof)
         chance = student(t, dof)
-        if estimate.solution.weighting.absolute and not estimate.correlated:
-            if special.chdtrc(dof, rest) > WARN:  # The others bear out the stated uncertainties.
-                t = float(scores[rank])
-                chance = student(t, math.inf)
+        stated = estimate.solution.weighting.absolute and not estimate.correlated
+        if stated and special.chdtrc(dof, rest) > WARN:  # The other points bear out their uncertainties.
+            t = float(scores[rank])
+            chance = student(t, math.inf)
         yield rank, t, chance * count
 
 
 def _discounted(sample: Sample) -> Finding:
-    """A robust fit has dealt with its outliers, so it only warns, and only of those that chance would not give."""
+    """A robust fit has dealt with its outliers, so it only warns, and only of those beyond chance."""
     robustness, whitened = sample.estimate.robustness, sample.estimate.solution.whitened
     assert robustness is not None
     if not robustness.discounted:

@@ -68,7 +68,8 @@ class Sample:
         """x, or with several columns the fitted value, from −1 to 1; in the order of the data."""
         problem = self.estimate.problem
         along = problem.x if problem.x.ndim == 1 else problem.y - self.estimate.solution.residuals
-        return (along - along.min()) / (np.ptp(along) or 1.0) * 2 - 1
+        position: Array = (along - along.min()) / (np.ptp(along) or 1.0) * 2 - 1
+        return position
 
     @cached_property
     def lag1(self) -> float:
@@ -76,7 +77,7 @@ class Sample:
 
     @cached_property
     def innovations(self) -> Array:
-        """What is new in each residual: itself, or for correlated noise what those before it do not predict."""
+        """Each residual; for correlated noise, the part of it that those before it do not predict."""
         if not self.estimate.correlated:
             return self.residuals
         lags = min(8, max(1, self.dof // 25))
@@ -118,8 +119,8 @@ class Sample:
     def chance_of(self, shapes: Array) -> float:
         """The probability that noise alone follows these shapes as closely as the residuals do.
 
-        The shapes are orthonormal columns, orthogonal to the basis. The noise is judged from what is left once
-        they are fitted too, so that real structure is not mistaken for scatter or for correlation.
+        The shapes are orthonormal columns, orthogonal to the basis. The noise is judged from what is left
+        once they are fitted too, so that real structure is not mistaken for scatter or for correlation.
         """
         along = shapes.T @ self.residuals
         rest, count = self.residuals - shapes @ along, len(along)

@@ -11,8 +11,8 @@ _DIRECT = 2000  # Points that the simplex method takes at once.
 def least_absolute(basis: Array, target: Array) -> Array:
     """The coefficients that minimise Σ|target − basis·coefficients|, for a well-conditioned basis.
 
-    In a long record only the points nearest an approximate solution enter the programme; the others keep their
-    signs, which is verified (Portnoy and Koenker, Statist. Sci. 12, 279, 1997).
+    In a long record only the points nearest an approximate solution enter the programme; the others keep
+    their signs, which is verified (Portnoy and Koenker, Statist. Sci. 12, 279, 1997).
 
     >>> least_absolute(np.ones((3, 1)), np.array([1.0, 2.0, 50.0])).round(12)
     array([2.])

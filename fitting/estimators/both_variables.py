@@ -1,7 +1,8 @@
 """Least squares with uncertainty in x as well as y (generalised distance regression, ISO/TS 28037 clause 7).
 
-Gauss-Newton on the parameters and the true x together. Eliminating the true x leaves, at each step, a weighted fit
-with the variances u²(y) + (dy/dx)²·u²(x); at the end its (JᵀJ)⁻¹ is the covariance that the standard gives.
+Gauss-Newton on the parameters and the true x together. Eliminating the true x leaves, at each step, a
+weighted fit with the variances u²(y) + (dy/dx)²·u²(x); at the end its (JᵀJ)⁻¹ is the covariance that the
+standard gives.
 """
 
 import math

@@ -1,7 +1,7 @@
 """Linear least squares to the last digit.
 
-An orthogonal factorisation gives a first solution. Its error is then measured in twofold precision and removed
-(the corrected semi-normal equations: Björck, Linear Algebra Appl. 88, 31, 1987).
+An orthogonal factorisation gives a first solution. Its error is then measured in twofold precision and
+removed (the corrected semi-normal equations: Björck, Linear Algebra Appl. 88, 31, 1987).
 """
 
 import numpy as np
@@ -39,7 +39,7 @@ def _factorise(matrix: Twofold) -> Factor:
         )
     if factor.condition < 1e3:
         return factor
-    # The first factor is wrong by condition × ε. What it leaves is nearly orthonormal, and factorises exactly.
+    # The first factor is wrong by condition × ε. What it leaves is nearly orthonormal, and factorises well.
     remainder = Twofold.from_columns([matrix @ direction for direction in factor.root.T])
     return Factor(factor.root @ Factor.of(remainder.high).root, factor.singular_values)
 

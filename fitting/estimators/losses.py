@@ -94,7 +94,7 @@ class Power(Loss):
         if self.p == 1:
             width = max(width, 1.01 * float(np.abs(z).min()))
         stiffness = float(np.mean(self._pull(z + width) - self._pull(z - width))) / (2 * width)
-        return math.sqrt(np.sum(self._pull(z) ** 2) / spare) / stiffness
+        return float(np.sqrt(np.sum(self._pull(z) ** 2) / spare) / stiffness)
 
     def _pull(self, z: Array) -> Array:
         return np.copysign(np.abs(z) ** (self.p - 1), z)

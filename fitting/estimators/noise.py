@@ -1,10 +1,11 @@
 """The uncertainty of a least-squares fit whose errors are correlated in time.
 
-The errors are taken as first-order autoregressive, alone or on top of white noise. A cosine transform makes such
-errors nearly independent, with variances that follow their spectrum, so the restricted likelihood (Patterson and
-Thompson, Biometrika 58, 545, 1971) of a whole grid of spectra costs little. That likelihood allows for the slow
-part of the noise that the fit has absorbed, which is why the residuals' own autocorrelation is too low. The
-covariance is then averaged over the spectra that the data allow, rather than taken at the best one.
+The errors are taken as first-order autoregressive, alone or on top of white noise. A cosine transform makes
+such errors nearly independent, with variances that follow their spectrum, so the restricted likelihood
+(Patterson and Thompson, Biometrika 58, 545, 1971) of a whole grid of spectra costs little. That likelihood
+allows for the slow part of the noise that the fit has absorbed, which is why the residuals' own
+autocorrelation is too low. The covariance is then averaged over the spectra that the data allow, rather than
+taken at the best one.
 """
 
 import math

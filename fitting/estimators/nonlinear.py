@@ -7,7 +7,7 @@ import numpy as np
 from fitting.arrays import Array, ascending
 from fitting.errors import FitError
 from fitting.estimators.problem import LONG, SINGULAR, Factor, Problem, Solution
-from fitting.estimators.search import Limits, minima
+from fitting.estimators.search import Limits, deepest_minimum
 from fitting.estimators.weighting import Weighting
 from fitting.twofold import Twofold
 
@@ -15,20 +15,16 @@ _CONVERGED = 1e-3  # The step still to go, in standard uncertainties.
 
 
 def solve_nonlinear(problem: Problem, start: Array, limits: Limits) -> Solution:
-    """The minimum that `start` leads to. Where it is NaN, or leads nowhere, the model's own starts are tried."""
-    sketch, trials = _sketch(problem), problem.model.starts
-    attempts = [lambda: np.where(np.isnan(start), trials(), start)]
-    if not np.isnan(start).any():
-        attempts = [lambda: start[None, :]]
-    if not np.isnan(start).all():
-        attempts.append(trials)
+    """The minimum that `start` leads to. The model's own starts fill in where it is NaN, or leads nowhere."""
+    sketch, trials, missing = _sketch(problem), problem.model.starts(), np.isnan(start)
+    attempts = [np.where(missing, trials, start)] + ([] if missing.all() else [trials])
     solutions = []
     for starts in attempts:
-        for theta in minima(sketch, starts(), limits)[:1]:
-            if solution := descend(problem, problem.model.canonical(theta), limits):
-                solutions.append(solution)
-        if solutions and solutions[0].converged and solutions[0].factor.condition < math.sqrt(SINGULAR):
-            break
+        theta = deepest_minimum(sketch, starts, limits)
+        if theta is not None and (solution := descend(problem, problem.model.canonical(theta), limits)):
+            solutions.append(solution)
+            if solution.converged and solution.factor.condition < math.sqrt(SINGULAR):
+                break
     if not solutions:
         raise FitError(
             "The model has no finite value at some x, from any start that was tried. Check its domain, and "

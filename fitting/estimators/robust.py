@@ -63,7 +63,7 @@ def _descend(problem: Problem, theta: Array, loss: Loss) -> tuple[Array, bool]:
             along = least_absolute(basis, residuals)
         else:
             weighted = basis.T * loss.weights(residuals / scale)
-            along = np.linalg.lstsq(weighted @ basis, weighted @ residuals)[0]
+            along = np.linalg.lstsq(weighted @ basis, weighted @ residuals)[0].astype(np.float64)
             if isinstance(loss, Power):
                 along /= max(loss.p - 1, 1)  # Newton's step, where reweighting would overshoot.
         cost, distance = loss.cost(residuals / scale), float(np.linalg.norm(along))

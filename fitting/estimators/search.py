@@ -1,8 +1,8 @@
 """Finding the valley of a nonlinear sum of squares, from starts that may be far away.
 
-Two methods fail on different problems, so both are tried: Levenberg-Marquardt on all the parameters, and variable
-projection (Golub and Pereyra, SIAM J. Numer. Anal. 10, 413, 1973; Kaufman, BIT 15, 49, 1975), which solves for
-the linear parameters at every step and so does not depend on their starting values.
+Two methods fail on different problems, so both are tried: Levenberg-Marquardt on all the parameters, and
+variable projection (Golub and Pereyra, SIAM J. Numer. Anal. 10, 413, 1973; Kaufman, BIT 15, 49, 1975), which
+solves for the linear parameters at every step and so does not depend on their starting values.
 """
 
 import math
@@ -22,13 +22,13 @@ def unlimited(size: int) -> Limits:
     return np.full(size, -np.inf), np.full(size, np.inf)
 
 
-def minima(problem: Problem, starts: Array, limits: Limits) -> list[Array]:
-    """The minima reached from the most promising starts, deepest first.
+def deepest_minimum(problem: Problem, starts: Array, limits: Limits) -> Array | None:
+    """The deepest minimum reached from the most promising starts; None if the model is undefined at them.
 
-    Of equally deep ones, which differ by a symmetry of the model, the one most like its start comes first.
+    Of equally deep ones, which differ by a symmetry of the model, the one most like its start is taken.
     """
-    given = len(starts) == 1
     starts = np.unique(np.clip(starts[np.isfinite(starts).all(axis=1)], *limits), axis=0)
+    given = len(starts) == 1
     linear = [k for k in problem.model.linear if limits[0][k] == -np.inf and limits[1][k] == np.inf]
     projection = _Projection(problem, linear)
     if not given:
@@ -46,7 +46,7 @@ def minima(problem: Problem, starts: Array, limits: Limits) -> list[Array]:
     level = (
         math.sqrt(min((each[0] for each in found), default=0)) * (1 + 1e-7) + 100 * problem.rounding
     ) ** 2
-    return [theta for *_, theta in sorted(found, key=lambda each: (max(each[0], level), each[1]))]
+    return min(found, key=lambda each: (max(each[0], level), each[1]))[2] if found else None
 
 
 def profile(problem: Problem, theta: Array, held: int) -> float:

@@ -9,10 +9,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitting.arrays import EPSILON, Array
 from fitting.errors import FitError
 from fitting.twofold import Twofold
+from fitting.verdict import Check
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,8 @@ class Model(ABC):
     def slope(self, x: Array, theta: Array) -> Array:
         """∂curve/∂x, shaped like x. By default a central difference, for an x that varies on a scale of 1."""
         step = EPSILON ** (1 / 3) * np.maximum(np.abs(x), 1.0)
-        return (self.curve(x + step, theta) - self.curve(x - step, theta)) / (2 * step)
+        slope: Array = (self.curve(x + step, theta) - self.curve(x - step, theta)) / (2 * step)
+        return slope
 
     def starts(self) -> Array:
         """Rows of working parameters to search from; the `linear` ones are ignored."""
@@ -90,6 +93,22 @@ class Model(ABC):
     def doubt(self, values: Mapping[str, float], u: Mapping[str, float]) -> str | None:
         """Why such a result is not determined; "" if it is; None to leave that to the profile of χ²."""
         return None
+
+    def checks(self, values: Mapping[str, float]) -> tuple[Check, ...]:
+        """The model's own verdicts on the reported parameters."""
+        return ()
+
+    def derived(self, values: Array) -> dict[str, tuple[float, Array]]:
+        """Further quantities worth reporting, each with its gradient by the reported parameters."""
+        return {}
+
+    def informative(self, x: Array) -> NDArray[np.bool_] | None:
+        """Which points count, if some hold by definition."""
+        return None
+
+    def reach(self, x: Array) -> tuple[Array | float, Array | float]:
+        """The range of x within which the curve is not extrapolated."""
+        return x.min(axis=0), x.max(axis=0)
 
 
 class LinearModel(Model):

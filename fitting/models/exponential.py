@@ -8,6 +8,7 @@ import numpy as np
 from fitting.arrays import Array, columns
 from fitting.models.base import Model, Request, shifted, span
 from fitting.twofold import Twofold
+from fitting.verdict import Check
 
 
 class Exponential(Model):
@@ -72,6 +73,12 @@ class Exponential(Model):
 
     def doubt(self, values: Mapping[str, float], u: Mapping[str, float]) -> str:
         return doubt_about_time_constant("tau", values["tau"], u["tau"], self._span)
+
+    def checks(self, values: Mapping[str, float]) -> tuple[Check, ...]:
+        growing = Check(
+            "settling", "warn", "tau is negative: the record changes ever faster, and does not settle."
+        )
+        return (growing,) if values["tau"] < 0 else ()
 
     def equation(self, values: Mapping[str, str]) -> str:
         return f"y = {values['offset']} + {values['amplitude']}*exp(-{shifted(self.x0)}/{values['tau']})"

@@ -46,7 +46,7 @@ class Polynomial(LinearModel):
 
     def slope(self, x: Array, theta: Array) -> Array:
         centred = (x - self._centre) / self._unit
-        slope: Array = polynomial.polyval(centred, polynomial.polyder(theta)) / self._unit
+        slope = np.asarray(polynomial.polyval(centred, polynomial.polyder(theta)) / self._unit, np.float64)
         return slope * (x - self._origin) + polynomial.polyval(centred, theta) if self._lowest else slope
 
     def report(self, theta: Twofold) -> tuple[Array, Array]:

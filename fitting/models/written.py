@@ -62,7 +62,7 @@ class Written(Model):
         return columns(*self._right.derivatives(self._values(x, theta), self._variables)[1]).reshape(x.shape)
 
     def starts(self) -> Array:
-        """A seeded scatter over what parameters tend to be: near 1, a scale of x or y, its inverse, or an x."""
+        """A seeded scatter over the usual sizes of parameters: 1, a scale of x or y, its inverse, or an x."""
         random, shape = np.random.default_rng(0), (_TRIAL_STARTS, len(self.names))
         lengths = np.append(np.ptp(self._x, axis=0), np.abs(self._x).mean(axis=0))
         lengths = lengths[lengths > 0]
