@@ -53,9 +53,7 @@ def piped_values(stream: TextIO | None, unit: str, decimal: str | None) -> Value
         text = re.sub(r"#(?!N/A|NV|[A-Z/0]+[!?]|#+$).*", "", text, flags=re.MULTILINE)
     warnings = []
     if (first := re.search(r"\S.*", text)) and _is_heading(heading := first[0].strip()):
-        stated = re.search(rf"(?:[\[(/_]|\bin)\s*({_FOREIGN_UNIT})(?!\w)", heading)
-        if stated and not re.fullmatch(_UNITS[unit], stated[1]):
-            raise BadInput(f'The heading "{heading[:40]}" says {stated[1]}. Give the values in {unit}.')
+        _require_unit(heading, unit)
         warnings.append(f'Took "{heading[:40]}" for a heading, and the values to be in {unit}.')
         text = text[: first.start()] + text[first.end() :]
     text = _spaced(text, unit, decimal)
@@ -83,6 +81,13 @@ def _is_heading(line: str) -> bool:
     if not words or not words[0][0].isalpha():
         return False
     return not any(re.fullmatch(rf"{_NO_READING}|.*\d\.\d.*", word, re.IGNORECASE) for word in words)
+
+
+def _require_unit(heading: str, unit: str) -> None:
+    stated = re.findall(rf"(?:[\[(/_]|\bin)\s*({_FOREIGN_UNIT})(?![^\W_])", heading)
+    stated = [each for each in stated if (each, unit) != ("K", "mV")]  # That K is a type.
+    if stated and not any(re.fullmatch(_UNITS[unit], each) for each in stated):
+        raise BadInput(f'The heading "{heading[:40]}" says {stated[0]}. Give the values in {unit}.')
 
 
 def _without_unit(text: str, unit: str) -> str:

@@ -88,6 +88,7 @@ def _callendar_form() -> Iterator[Figure]:
 
 
 _ISOTECH = "Isothermal Technology, sample ITS-90 certificate, 26 November 2004"
+_FULL_PRECISION = "The coefficients are published in full, so the tolerance is 1 µK."
 _TABLE_NOTE = "Backwards, the tolerance is the table's rounding divided by the sensitivity."
 
 EXAMPLES = (
@@ -105,6 +106,7 @@ EXAMPLES = (
             {"a": -2.79669475795774e-4, "b": -3.199472366290438e-4},
             tolerance_mk=0.001,
         ),
+        _FULL_PRECISION,
     ),
     Example(
         "SPRT from water to Al (sub-range 7), at actual temperatures",
@@ -117,6 +119,7 @@ EXAMPLES = (
             {"a": -2.982376094442697e-4, "b": -2.3472161369208e-5, "c": 5.058518332814592e-6},
             tolerance_mk=0.001,
         ),
+        _FULL_PRECISION,
     ),
     Example(
         "SPRT from water to Zn (sub-range 8)",

@@ -57,6 +57,7 @@ def test_its_own_output_converts_back(tripoint, piped):
         "+4.09600000E+00,-1.88900000E+00,+4.12760000E+01\n",
         "4.096, −1.889, 41.276,",
         "4,096;-1,889;41,276",
+        "type_K\n4.096\n-1.889\n41.276",
         '# furnace 2\n"EMF (mV)"\n"4.096"\n"-1.889"  # cold\n"41.276"\n',
         "Spannung für K\n4.096 mV\n-1.889mV\n41.276\u00a0mV\n".encode("cp1252"),
     ],
