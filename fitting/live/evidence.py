@@ -42,7 +42,7 @@ class Suspect:
 
     `size` is the height of a spike or step, the largest misfit that a ramp or transient leaves, or the
     ratio of the later scatter to the earlier. It begins at the stretch's point `index`, and `x` is the time
-    of that point; for a transient, `x` is its time constant.
+    of that point; for a transient, `x` is its time constant. `rho` is the correlation that it leaves.
     """
 
     shape: Shape
@@ -50,6 +50,7 @@ class Suspect:
     index: int
     x: float
     size: float
+    rho: float
 
 
 @dataclass(frozen=True)
@@ -113,11 +114,11 @@ class _Noise:
                 squares[:, 0] = 1  # The first point has no predecessor.
             else:
                 log_prior[[0, 1, -1]] = -np.inf  # These would be an offset or a spike.
-            log_odds, index, size = self._best(products, squares, expected, log_prior)
+            log_odds, index, size, rho = self._best(products, squares, expected, log_prior)
             if log_odds >= least:
                 misfit = self._unexplained(size * np.r_[np.zeros(index), pattern[: self.points - index]])
                 size = float(np.abs(misfit).max()) if shape == "ramp" else size
-                suspect = Suspect(shape, log_odds, index, float(self.stretch.x[index]), size)
+                suspect = Suspect(shape, log_odds, index, float(self.stretch.x[index]), size, rho)
                 found.append((suspect, self.sigma(self.residuals - misfit)))
             pattern = pattern.cumsum()
             products = products[..., ::-1].cumsum(axis=2)[..., ::-1]
@@ -137,11 +138,11 @@ class _Noise:
             + rho**2 * (decays[:, 1:-1] ** 2).sum(1)
         )
         log_prior = np.full(len(taus), math.log(self.stretch.shares.sum() / len(taus)))
-        log_odds, index, size = self._best(self.duals @ decays.T, squares, _TRANSIENT_SIZE, log_prior)
+        log_odds, index, size, left = self._best(self.duals @ decays.T, squares, _TRANSIENT_SIZE, log_prior)
         if log_odds < least:
             return None
         misfit = self._unexplained(size * decays[index])
-        suspect = Suspect("transient", log_odds, 0, float(taus[index]), float(np.abs(misfit).max()))
+        suspect = Suspect("transient", log_odds, 0, float(taus[index]), float(np.abs(misfit).max()), left)
         return suspect, self.sigma(self.residuals - misfit)
 
     def scatter(self, least: float) -> tuple[Suspect, float] | None:
@@ -164,13 +165,15 @@ class _Noise:
             return None
         index = 2 + int(log_odds.max(0).argmax())
         before, after = squares[:index].mean(), squares[index:].mean()
-        suspect = Suspect("scatter", total, index, float(self.stretch.x[index]), math.sqrt(after / before))
+        suspect = Suspect(
+            "scatter", total, index, float(self.stretch.x[index]), math.sqrt(after / before), rho
+        )
         return suspect, math.sqrt(np.mean(self.residuals[:index] ** 2) + self.rounding)
 
     def _best(
         self, products: Array, squares: Array, expected: float, log_prior: Array
-    ) -> tuple[float, int, float]:
-        """The odds for one more regressor out of a family; the likeliest member, and its coefficient."""
+    ) -> tuple[float, int, float, float]:
+        """The odds for one more regressor out of a family; the likeliest member, its coefficient and ρ."""
         along_model, along_residuals = products[:, :-1], products[:, -1]
         free = np.maximum(squares - np.einsum("rcn,rcn->rn", along_model, along_model), 0)
         precision = free + expected**-2
@@ -179,7 +182,7 @@ class _Noise:
         log_odds += self.log_weights[:, None] + log_prior
         rho, index = divmod(int(log_odds.argmax()), log_odds.shape[1])
         size = along_residuals[rho, index] * self.norm[rho] / max(free[rho, index], 1e-12)
-        return _log_sum(log_odds), index, float(size)
+        return _log_sum(log_odds), index, float(size), float(_RHO[rho])
 
     def _unexplained(self, values: Array) -> Array:
         return values - (self.basis @ values) @ self.basis

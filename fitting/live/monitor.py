@@ -22,7 +22,8 @@ _SMOOTH_WINDOW = 128  # the same, where a cubic has to stand in for the model
 _LEAST_DOF = 5
 _REFIT_GROWTH = 1.06
 _RETRY_GROWTH = 1.3  # while the data do not yet determine the model
-_LOOK_EVERY = 4, 32  # readings between looks, at the start and at most
+_LOOKS_PER_SERIES = 32  # The wait between looks is this fraction of the readings so far,
+_LOOK_EVERY = 4, 64  # within these limits.
 _PATIENCE = 16  # readings to wait for a certain fault to show which kind it is
 _MOST_JUMPS = 10
 _SKETCH_SPANS = 1100
@@ -105,14 +106,14 @@ class Monitor:
 
     def _look(self, *, final: bool) -> None:
         soonest, latest = _LOOK_EVERY
-        self._next_look = self.n + min(max(self.n // latest, soonest), latest)
+        self._next_look = self.n + min(max(self.n // _LOOKS_PER_SERIES, soonest), latest)
         growth = _REFIT_GROWTH if self.fit and self.fit.determined else _RETRY_GROWTH
         if self.n >= self._fitted_at * growth:
             self._refit()
         while not self._halted and self._judge("recent", final=final):
             pass
         whole_is_due = self._fitted_at == self.n > _WINDOW and self._trusted_curve() and not self._steady_from
-        if whole_is_due and not self._halted:
+        if whole_is_due and not self._halted and self._undecided_since is None:
             self._judge("whole", final=True)
         self._publish()
 

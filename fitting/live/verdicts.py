@@ -23,8 +23,13 @@ def leading(evidence: Evidence, resolution: float) -> Suspect | None:
 
 
 def is_failure(suspect: Suspect, sigma: float) -> bool:
-    """Enough readings expose any misfit. One smaller than a single reading's noise only earns a warning."""
-    return suspect.log_odds >= FAIL_LOG_ODDS and (suspect.shape == "scatter" or abs(suspect.size) >= sigma)
+    """Enough readings expose any misfit. One that is small beside the noise only earns a warning.
+
+    White noise averages away, so anything above its σ stands out. Correlated noise may have a slow part, as
+    1/f noise does, which no first-order model covers and whose own excursions reach 3σ.
+    """
+    least = 0 if suspect.shape == "scatter" else 3 * sigma if suspect.rho > 0 else sigma
+    return suspect.log_odds >= FAIL_LOG_ODDS and abs(suspect.size) >= least
 
 
 def is_distinct(evidence: Evidence) -> bool:
