@@ -119,3 +119,13 @@ def test_a_bad_command_line_is_refused(tripoint, arguments, message):
     result = tripoint("convert", *arguments.split(), "--to", "temperature")
     assert (result.status, result.out) == (2, "")
     assert message in result.err
+
+
+def test_the_coefficients_that_fit_prints_can_be_pasted(tripoint, tmp_path):
+    (tmp_path / "pt100.csv").write_text("t,R\n-200,18.52\n-100,60.26\n0,100\n200,175.86\n400,247.09\n")
+    printed = tripoint("fit", tmp_path / "pt100.csv", "--x", "t", "--y", "R", "--model", "cvd").out
+    line = next(line for line in printed.splitlines() if line.startswith("R0="))
+    result = tripoint(
+        "convert", "cvd", 84.27, 138.51, "--to", "temperature", "--coefficients", line, "--json"
+    )
+    assert result.json["values"] == pytest.approx([-40, 100], abs=0.02)
