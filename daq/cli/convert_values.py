@@ -49,9 +49,12 @@ def piped_values(stream: TextIO | None, unit: str, decimal: str | None) -> Value
     if stream is None or stream.isatty():
         raise BadInput("There are no values. Give them after the sensor, or pipe them in.")
     text = _read(stream).replace("\r\n", "\n").replace("\r", "\n")
+    warnings = []
+    if gap := re.search(r'\n[ \t"]*\n', text.rstrip()):
+        line = text.count("\n", 0, gap.end())
+        warnings.append(f"Line {line} is empty and gives no result, so later results do not line up.")
     if "#" in text:  # A spreadsheet's #N/A or #DIV/0! is a missing reading, not a comment.
         text = re.sub(r"#(?!N/A|NV|[A-Z/0]+[!?]|#+$).*", "", text, flags=re.MULTILINE)
-    warnings = []
     if (first := re.search(r"\S.*", text)) and _is_heading(heading := first[0].strip()):
         _require_unit(heading, unit)
         warnings.append(f'Took "{heading[:40]}" for a heading, and the values to be in {unit}.')

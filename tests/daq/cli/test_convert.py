@@ -72,7 +72,9 @@ def test_a_lone_comma_is_settled_by_the_user(piped):
     assert len(piped("4,20", "--decimal", ".").json["values"]) == 2
 
 
-def test_a_table_is_not_converted_in_silence(piped):
+def test_a_table_or_a_gap_is_not_converted_in_silence(piped):
+    assert "Line 2 is empty" in piped("4.096\n\n4.097\n").err
+    assert piped("4.096\n4.097\n\n").err == ""
     assert "2 columns" in piped("0 4.096\n10 4.097\n").err
 
 
