@@ -76,6 +76,10 @@ def command(
         raise BadInput(f"{file} holds the history, and is not overwritten. Choose another name.")
     source = _from_file(file, layout, x, y, uy, k, room or [])
     history = _without(source, since, exclude or [])
+    if not history.numbers.span:
+        raise BadInput(
+            f"{history.name} has calibrations of only one date to go on. Drift takes at least two."
+        )
     study = Study(
         history,
         model.strip().lower(),
@@ -121,8 +125,6 @@ def _from_file(
     sheet = Sheet(file, chosen, k if uy else None)
     for sentence in (*chosen.sentences(), *sheet.notes):
         say(sentence)
-    if len({each.when for each in sheet.history.kept}) < 2:
-        raise BadInput(f"{file} holds calibrations of only one date. Drift takes at least two.")
     wanted = zip(sheet.room, conditions, strict=True)
     predict_at = {column.name: column.value_of(value) for column, (_, _, value) in wanted if value}
     return Source(sheet.history, sheet.when, sheet.value, predict_at, {"input": chosen.to_dict()})

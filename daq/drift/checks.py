@@ -120,9 +120,8 @@ def _tolerance(study: Study) -> Iterator[Check]:
     if not (forecast.knows_drift and forecast.knows_scale):
         yield Check("tolerance", "skipped", "The history is too short to say when it will leave tolerance.")
     elif study.leaves is None:
-        yield Check(
-            "tolerance", "pass", f"The prediction ± U stays in tolerance for {HORIZON_YEARS:g} years."
-        )
+        message = f"If the model holds, the prediction ± U stays in tolerance for {HORIZON_YEARS:g} years."
+        yield Check("tolerance", "pass", message)
     elif (ahead := study.history.years(study.leaves) - history.years[-1]) < 1e-6:
         yield Check("tolerance", "fail", "The prediction ± U is out of tolerance at the last calibration.")
     else:

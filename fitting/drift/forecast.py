@@ -168,7 +168,7 @@ class Forecast:
     def _variances(self, years: Array, gradient: Array) -> tuple[Array, Array, Array]:
         """Of the curve, of a new value, and the part of the latter that is estimated from the scatter."""
         scatter, stated = self.scatter, self.history.typical_u**2
-        leverage = quadratic(gradient, scatter.unit_covariance)
+        leverage = scatter.leverage(gradient)
         if self._at_their_word:
             own = max(stated, scatter.variance)
             return stated * leverage, stated * leverage + own, np.full_like(years, own - stated)

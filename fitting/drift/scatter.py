@@ -25,45 +25,56 @@ class _Mixture:
     memory: float
     variance: float
     log_likelihood: float
-    covariance: Array  # of the parameters
-    level: float  # the part of the first parameter's variance that is not an error of the curve
-
-    def wander(self, years: Array, others: Array) -> Array:
-        return _wander(self.sill, self.memory, years, others)
-
-
-def _wander(sill: float, memory: float, years: Array, others: Array) -> Array:
-    return sill * np.exp(-np.abs(years[:, None] - others) / memory)
+    of_estimates: Array
+    of_curve: Array  # A random walk has no mean to return to, so its average belongs to the curve.
 
 
 class Scatter:
     """Variances that follow from the residuals alone, never below those of independent residuals.
 
-    All are nil if the curve has no degrees of freedom.
+    All are nil if the curve has no degrees of freedom. The parameters may be almost perfectly correlated, so
+    covariances are held in coordinates in which independent residuals would give the unit matrix.
     """
 
     def __init__(self, curve: Curve, *, may_wander: bool) -> None:
         self._curve = curve
         history = curve.history
+        orthonormal, triangle = np.linalg.qr((curve.influence * history.relative_u).T)
+        self._coordinates = orthonormal / history.relative_u[:, None]  # from the calibrations' values
+        self._root = triangle.T  # from the coordinates to the parameters
         self.variance = curve.weighted_sse / curve.dof if curve.dof else 0.0
-        self.unit_covariance: Array = (curve.influence * history.relative_u**2) @ curve.influence.T
-        self.covariance = self.variance * self.unit_covariance
+        self._spread = self.variance * np.eye(len(triangle))
         self._mixtures: list[tuple[float, _Mixture]] = []
-        self.wander_probability = 0.0
         if may_wander and self.variance and history.span:
             self._weigh_mixtures()
 
+    @property
+    def wander_probability(self) -> float:
+        return sum(probability for probability, mixture in self._mixtures if mixture.sill)
+
+    @property
+    def covariance(self) -> Array:
+        return self._root @ self._spread @ self._root.T
+
+    @property
+    def unit_covariance(self) -> Array:
+        """Of the parameters, if the residuals were independent with variance 1."""
+        return self._root @ self._root.T
+
+    def leverage(self, gradient: Array) -> Array:
+        """The curve's variance, if the residuals were independent with variance 1."""
+        return np.asarray(np.sum((gradient @ self._root) ** 2, axis=1))
+
     def of_curve(self, gradient: Array) -> Array:
-        independent = self.variance * quadratic(gradient, self.unit_covariance)
-        return np.maximum(independent, quadratic(gradient, self.covariance))
+        return quadratic(gradient @ self._root, self._spread)
 
     def of_new_value(self, years: Array, gradient: Array) -> Array:
         """The mean square of a new value's departure from the fitted curve."""
-        weights = gradient @ self._curve.influence
+        weights, past = gradient @ self._curve.influence, self._curve.history.years
         total = np.zeros_like(years)
         for probability, mixture in self._mixtures:
-            shared = np.sum(weights * mixture.wander(years, self._curve.history.years), axis=1)
-            error = 1 + mixture.sill - 2 * shared + quadratic(gradient, mixture.covariance)
+            shared = np.sum(weights * _wander(mixture.sill, mixture.memory, years, past), axis=1)
+            error = 1 + mixture.sill - 2 * shared + quadratic(gradient @ self._root, mixture.of_estimates)
             total += probability * mixture.variance * error
         return np.maximum(total, self.variance + self.of_curve(gradient))
 
@@ -79,29 +90,33 @@ class Scatter:
         odds = np.exp(logs - logs.max())
         odds[0] *= len(mixtures) - 1  # Even odds, beforehand, that there is no wander at all.
         self._mixtures = list(zip((odds / odds.sum()).tolist(), mixtures, strict=True))
-        self.wander_probability = 1 - self._mixtures[0][0]
-        mean = np.sum([p * each.variance * each.covariance for p, each in self._mixtures], axis=0)
-        mean[0, 0] -= sum(p * each.variance * each.level for p, each in self._mixtures)
-        self.covariance = mean + np.diag(np.maximum(self.covariance.diagonal() - mean.diagonal(), 0))
+        mean = np.sum([p * each.variance * each.of_curve for p, each in self._mixtures], axis=0)
+        variances, directions = np.linalg.eigh(mean)
+        self._spread = directions * np.maximum(variances, self.variance) @ directions.T
 
     def _mixture(self, sill: float, memory: float) -> _Mixture:
         from scipy.linalg import cholesky, solve_triangular
 
-        curve, years = self._curve, self._curve.history.years
-        wander = _wander(sill, memory, years, years)
-        noise = np.diag(curve.history.relative_u**2) + wander
-        root = cholesky(noise, lower=True)
+        curve, history = self._curve, self._curve.history
+        wander = _wander(sill, memory, history.years, history.years)
+        root = cholesky(np.diag(history.relative_u**2) + wander, lower=True)
         columns = np.column_stack([np.linalg.qr(curve.jacobian).Q, curve.residuals])
-        diagonal = np.abs(np.linalg.qr(solve_triangular(root, columns, lower=True)).R.diagonal())
-        norm = max(diagonal[-1], 1e-150)
-        log_likelihood = (
-            -np.log(root.diagonal()).sum() - np.log(diagonal[:-1]).sum() - curve.dof * np.log(norm)
+        *model, norm = np.abs(np.linalg.qr(solve_triangular(root, columns, lower=True)).R.diagonal())
+        norm = max(norm, 1e-150)
+        log_likelihood = -np.log([*root.diagonal(), *model]).sum() - curve.dof * math.log(norm)
+
+        def spread(coordinates: Array) -> Array:
+            return np.eye(len(model)) + coordinates.T @ wander @ coordinates
+
+        level = np.outer(history.relative_u**-2 / len(history), self._coordinates.sum(axis=0))
+        of_curve = spread(self._coordinates - level if memory > history.span else self._coordinates)
+        return _Mixture(
+            sill, memory, norm**2 / curve.dof, log_likelihood, spread(self._coordinates), of_curve
         )
-        covariance = curve.influence @ noise @ curve.influence.T
-        # A random walk has no mean to return to, so its average over the history belongs to the curve.
-        weights = curve.history.relative_u**-2 / len(years)
-        level = float(weights @ wander @ weights) if memory > curve.history.span else 0.0
-        return _Mixture(sill, memory, norm**2 / curve.dof, log_likelihood, covariance, level)
+
+
+def _wander(sill: float, memory: float, years: Array, others: Array) -> Array:
+    return sill * np.exp(-np.abs(years[:, None] - others) / memory)
 
 
 def quadratic(gradient: Array, covariance: Array) -> Array:

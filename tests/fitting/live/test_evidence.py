@@ -1,7 +1,7 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 from scipy.special import logsumexp
 
 from fitting.live import evidence
@@ -32,12 +32,12 @@ def test_the_odds_of_a_step_match_a_calculation_with_dense_matrices():
     y = np.random.default_rng(0).normal(size=COUNT) + 4 * (X >= 17)
     noises = [rho ** np.abs(X[:, None] - X) / (1 - rho**2) for rho in evidence._RHO]
     steps = [
-        log_prior + np.log(0.01) + log_marginal(y, noise + 100 * np.outer(X >= onset, X >= onset))
+        log_prior + np.log(0.01) + log_marginal(y, noise + 100 * np.outer(onset <= X, onset <= X))
         for noise, log_prior in zip(noises, evidence._RHO_LOG_PRIOR, strict=True)
         for onset in range(2, COUNT - 1)
     ]
     step = suspects(y)["step"]
-    assert step.log_odds == approx(logsumexp(steps) - max(log_marginal(y, noise) for noise in noises))
+    assert step.log_odds == pytest.approx(logsumexp(steps) - max(log_marginal(y, noise) for noise in noises))
     assert step.index == 17
 
 
@@ -46,4 +46,4 @@ def test_the_odds_depend_neither_on_the_unit_nor_on_the_models_parameters(seed, 
     y = np.random.default_rng(seed).normal(size=COUNT)
     changed = suspects(unit * (y + slope * X))
     for shape, suspect in suspects(y).items():
-        assert changed[shape].log_odds == approx(suspect.log_odds, abs=1e-6)
+        assert changed[shape].log_odds == pytest.approx(suspect.log_odds, abs=1e-6)

@@ -2,7 +2,6 @@ import re
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from fitting import FitError, fit
 from fitting.live import Monitor
@@ -40,7 +39,7 @@ def test_a_later_fault_is_found_after_an_earlier_one_and_both_say_when_and_how_l
     seen = watch(x, y)
     assert list(seen.failed) == ["outlier", "step"]
     said = re.search(r"at 801 s \(13.3 min\) lies (\S+) ppm .* below", seen.check("outlier").message)
-    assert float(said[1]) == approx(5, abs=3 * SIGMA)
+    assert float(said[1]) == pytest.approx(5, abs=3 * SIGMA)
     assert "jumped up by 20 ppm" in seen.check("step").message
     assert "at 2001 s" in seen.check("step").message
 
@@ -120,8 +119,11 @@ def test_a_long_series_keeps_its_time_constant_and_its_spike_in_bounded_arrays()
     tau, (sketch_x, sketch_y) = seen.monitor.fit["tau"], seen.monitor.sketch()
     whole = fit(x, y, "exp")["tau"]
     assert list(seen.failed) == ["outlier"]
-    assert tau.value == approx(TAU, abs=3 * tau.u)
-    assert (tau.value, tau.u) == (approx(whole.value, abs=0.1 * whole.u), approx(whole.u, rel=0.15))
+    assert tau.value == pytest.approx(TAU, abs=3 * tau.u)
+    assert (tau.value, tau.u) == (
+        pytest.approx(whole.value, abs=0.1 * whole.u),
+        pytest.approx(whole.u, rel=0.15),
+    )
     assert len(sketch_x) <= 2200
     assert (sketch_x[sketch_y.argmax()], sketch_y.max()) == (x[9001], y[9001])
 
