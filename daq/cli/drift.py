@@ -95,7 +95,9 @@ def command(
     result = document(study) | source.account
     if plot:
         from daq.reports.drift_plot import drift_plot
+        from daq.reports.fit_plot import require_plot_format
 
+        require_plot_format(plot)
         write_whole(plot, drift_plot(study, plot.suffix))
     if xml:
         from daq.reports.drift_xml import drift_xml
@@ -142,7 +144,7 @@ def _without(source: Source, since: str | None, dates: Sequence[str]) -> DatedHi
         found = [i for i, each in enumerate(history.kept) if wanted in (label(each.when), day(each.when))]
         if not found:
             raise BadInput(f"--exclude: {history.name} has no calibration of {wanted}.")
-        reasons |= dict.fromkeys(found, "left out by the user")
+        reasons |= dict.fromkeys(found, "the user asked for it")
     return history.excluding(reasons)
 
 

@@ -25,6 +25,8 @@ def _history(study: Study) -> Iterator[Check]:
         problem = "The curve passes through every calibration, and none states an uncertainty: none is known."
     elif forecast.curve.dof < LEAST_DOF:
         problem = "The history is too short to show whether the standard follows this model."
+    elif forecast.history.u is None and math.sqrt(forecast.scatter.variance) <= forecast.curve.precision:
+        problem = "The values lie exactly on the curve, so their scatter says nothing of the uncertainty."
     else:
         yield Check("history", "pass")
         return

@@ -13,16 +13,12 @@ from matplotlib.figure import Figure
 
 from daq.drift.history import Calibration, When, day
 from daq.drift.study import Study
-from daq.errors import BadInput
 
-_SUFFIXES = (".png", ".svg", ".pdf")
 _DATA, _CURVE, _PREDICTED, _ALARM, _MUTED = "#1a1a1a", "#0072b2", "#009e73", "#d55e00", "#777777"
 
 
 def drift_plot(study: Study, suffix: str) -> bytes:
     """The plot as the content of a .png, .svg or .pdf file."""
-    if suffix.lower() not in _SUFFIXES:
-        raise BadInput(f'A plot cannot be a "{suffix}" file. End its name in {", ".join(_SUFFIXES)}.')
     figure = Figure(figsize=(9, 6.2), layout="constrained")
     values, residuals = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     _draw_curve(values, study)

@@ -54,12 +54,12 @@ class Scatter:
 
     @property
     def covariance(self) -> Array:
-        return self._root @ self._spread @ self._root.T
+        return np.asarray(self._root @ self._spread @ self._root.T)
 
     @property
     def unit_covariance(self) -> Array:
         """Of the parameters, if the residuals were independent with variance 1."""
-        return self._root @ self._root.T
+        return np.asarray(self._root @ self._root.T)
 
     def leverage(self, gradient: Array) -> Array:
         """The curve's variance, if the residuals were independent with variance 1."""

@@ -124,6 +124,10 @@ def test_two_calibrations_without_uncertainties_claim_none(tripoint, write):
     assert "± unknown" in tripoint("drift", path).out
 
 
+def test_values_that_never_change_do_not_pass_for_a_perfect_standard(tripoint, write):
+    assert status(tripoint("drift", write(ohms=[100.0] * 10), "--json").json, "history") == "warn"
+
+
 def test_the_nist_resistor_drifts_as_a_straight_line_says(tripoint, reference):
     path = reference / "exports" / "resistor_history.dat"
     rows = np.loadtxt(path, skiprows=8)
