@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.drift.history import Array, History
+from fitting.arrays import Array
+from fitting.drift.history import History
 from fitting.drift.models import Polynomial, Scaled, Shape, shape_of
 from fitting.errors import FitError
 from fitting.uncertainty.combination import student_factor

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from fitting.arrays import Array
 from fitting.drift.curve import Curve
-from fitting.drift.history import Array
 from fitting.drift.models import Polynomial
 
 Kind = Literal["step", "outlier", "trend"]

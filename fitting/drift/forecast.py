@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from fitting.arrays import Array
 from fitting.drift.curve import Room, fit_curve
-from fitting.drift.history import Array, History
+from fitting.drift.history import History
 from fitting.drift.scatter import Scatter, quadratic
 from fitting.errors import FitError
 from fitting.uncertainty.combination import student_factor

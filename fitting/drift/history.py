@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from fitting.arrays import Array
 from fitting.errors import FitError
-
-Array = NDArray[np.float64]
 
 MOST_CALIBRATIONS = 2000
 

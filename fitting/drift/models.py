@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.drift.history import Array, History
+from fitting.arrays import Array
+from fitting.drift.history import History
 from fitting.errors import FitError
 
 _HIGHEST_DEGREE = 6

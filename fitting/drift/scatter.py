@@ -11,8 +11,8 @@ from itertools import product
 
 import numpy as np
 
+from fitting.arrays import Array
 from fitting.drift.curve import Curve
-from fitting.drift.history import Array
 
 _STRENGTHS = (0.03, 0.3, 3.0, 30.0)  # wander between neighbouring calibrations, over the white variance
 

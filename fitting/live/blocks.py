@@ -4,7 +4,8 @@ from array import array
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+
+from fitting.arrays import Array
 
 EXACT = 2048  # points kept one by one
 PER_DOUBLING = 256  # blocks added each time the series doubles after that
@@ -25,10 +26,10 @@ def block_size(readings: int) -> int:
 class Means:
     """Consecutive blocks: the number of each one's first reading, how many it holds, and their means."""
 
-    first: NDArray[np.float64]
-    count: NDArray[np.float64]
-    x: NDArray[np.float64]
-    y: NDArray[np.float64]
+    first: Array
+    count: Array
+    x: Array
+    y: Array
 
 
 class Blocks:
@@ -57,7 +58,7 @@ class Blocks:
         count, x, y = self._table()[:, :3].T
         return Means(count.cumsum() - count, count, x, y)
 
-    def extremes(self, spans: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def extremes(self, spans: int) -> tuple[Array, Array]:
         """The lowest and highest point in each of at most so many runs of blocks, in order of x."""
         table = self._table()
         stride = max(1, -(-len(table) // spans))
@@ -67,7 +68,7 @@ class Blocks:
         x, y = np.unique(np.concatenate([lowest, highest]), axis=0).T
         return x, y
 
-    def _table(self) -> NDArray[np.float64]:
+    def _table(self) -> Array:
         rows = self._closed + array("d", self._summary() if self._open else ())
         return np.array(rows, dtype=float).reshape(-1, _FIELDS)
 

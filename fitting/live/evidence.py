@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from fitting.arrays import Array
+
 Shape = Literal["spike", "step", "ramp", "transient", "scatter"]
 
 _RHO = np.array([-0.5, 0.0, 0.3, 0.5, 0.65, 0.78, 0.86, 0.92, 0.97, 0.995])
@@ -79,7 +79,7 @@ class _Noise:
 
     def __init__(self, stretch: Stretch) -> None:
         self.stretch = stretch
-        self.basis = _orthonormal(stretch.freedoms)
+        self.basis = orthonormal(stretch.freedoms)
         self.residuals = self._unexplained(stretch.residuals)
         self.points = len(self.residuals)
         self.dof = self.points - len(self.basis)
@@ -188,7 +188,7 @@ class _Noise:
         return values - (self.basis @ values) @ self.basis
 
 
-def _orthonormal(columns: Array) -> Array:
+def orthonormal(columns: Array) -> Array:
     """Orthonormal rows with the span of the columns, which may be dependent or nil."""
     peaks = np.abs(columns).max(axis=0)
     vectors, strengths, _ = np.linalg.svd(columns[:, peaks > 0] / peaks[peaks > 0], full_matrices=False)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from fitting import Fit, fit
+from fitting.arrays import Array
 from fitting.errors import FitError
 from fitting.live.blocks import EXACT, Blocks, Means, block_size
-from fitting.live.evidence import Array, Evidence, Stretch, Suspect, weigh
-from fitting.live.repeats import Repeats, resolution
+from fitting.live.evidence import Evidence, Stretch, Suspect, weigh
+from fitting.live.repeats import Repeats
+from fitting.live.resolution import resolution
 from fitting.live.risk import CHECKS
-from fitting.live.stretches import Jump, stretch, without
+from fitting.live.stretches import Jump, hinges_on_one_point, stretch, without
 from fitting.live.verdicts import WARN_LOG_ODDS, Verdicts, is_distinct, is_failure, leading
 from fitting.live.wording import CHECK_OF
 from fitting.verdict import Check
@@ -149,8 +151,7 @@ class Monitor:
         curve = self._trusted_curve()
         count = min(len(self._recent), self.n - self._steady_from, _WINDOW if curve else _SMOOTH_WINDOW)
         x, y = np.array(self._recent)[-count:].T
-        # Data without noise are judged against the precision to which a fit converges.
-        least = max(resolution(y), 1e-7 * np.ptp(y), 1e-13 * np.abs(y).max()) or 1.0
+        least = resolution(y)
         if view == "whole":
             group = block_size(self.n)
             return stretch(self._blocks.means(), curve, self._jumps, least, group), 0, group
@@ -185,6 +186,8 @@ class Monitor:
         self._curve = (
             self._try_fit(means, without(self._jumps, means), self._curve) if self._jumps else self.fit
         )
+        if self._curve and hinges_on_one_point(self._curve):
+            self._curve, self._no_curve = None, "The data do not determine the model."
 
     def _try_fit(self, means: Means, y: Array, last: Fit | None) -> Fit | None:
         if self._model is None:

@@ -4,27 +4,13 @@ import math
 from collections import deque
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fitting.live.resolution import least_step
 from fitting.live.risk import FAIL_RISK, share_from
 from fitting.verdict import Check
 
 _MEMORY = 128  # readings
 _LEAST_LIVELY = 0.2  # Gaussian noise of 0.8 counts gives this share of bends above two counts.
-
-
-def resolution(values: NDArray[np.float64]) -> float:
-    """The least step that the readings show: one count of a quantised meter, otherwise far below the noise.
-
-    Second differences reveal it on a ramp that gains many counts with each reading.
-
-    >>> round(resolution(np.array([1.00, 1.07, 1.15, 1.22])), 9)
-    0.01
-    """
-    first = np.diff(values)
-    steps = np.abs(np.concatenate([first, np.diff(first)]))
-    steps = steps[steps > 8 * np.spacing(np.abs(values).max())]
-    return float(steps.min()) if steps.size else 0.0
 
 
 class Repeats:
@@ -83,5 +69,5 @@ class Repeats:
         values = np.fromiter(self._recent, float)
         bends = np.abs(np.diff(values, 2))
         self._bends, self._chance = bends.size, 1.0
-        self._calm = int(np.count_nonzero(bends <= 2.5 * resolution(values)))
+        self._calm = int(np.count_nonzero(bends <= 2.5 * least_step(values)))
         self.suspicious = self._bends - self._calm >= max(1, math.ceil(_LEAST_LIVELY * self._bends))

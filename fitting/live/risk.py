@@ -7,7 +7,8 @@ A Bayes factor against a true hypothesis is a martingale, so the chance that it 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+
+from fitting.arrays import Array
 
 CHECKS = ("outlier", "step", "trend", "variance", "stuck")
 
@@ -17,7 +18,7 @@ WARN_RISK = 10 * FAIL_RISK
 _HEAD = 100  # Half of the risk is spent on the first _HEAD² readings.
 
 
-def share_from(reading: NDArray[np.float64] | float) -> NDArray[np.float64]:
+def share_from(reading: Array | float) -> Array:
     """The share of a check's risk that is left for this reading and all later ones.
 
     It falls as 1/ln(n), so a check is nearly as keen at the millionth reading as at the thousandth.

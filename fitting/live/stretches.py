@@ -6,8 +6,9 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from fitting import Fit
+from fitting.arrays import Array
 from fitting.live.blocks import Means
-from fitting.live.evidence import Array, Stretch
+from fitting.live.evidence import Stretch, orthonormal
 from fitting.live.risk import share_from
 
 _SMOOTH_DEGREE = 3
@@ -54,6 +55,12 @@ def stretch(means: Means, curve: Fit | None, jumps: list[Jump], resolution: floa
         first = first[starts][complete]
     shares = share_from(first) - share_from(first + group)
     return Stretch(table[:, 0], table[:, 1], table[:, 2:], shares, resolution)
+
+
+def hinges_on_one_point(curve: Fit) -> bool:
+    """Whether a fit spends a parameter on a single point, as an exponential does on a wild first reading."""
+    linearised = _linearised(curve, curve.x)
+    return linearised is None or bool((orthonormal(linearised[1]) ** 2).sum(axis=0).max() > 0.999)
 
 
 def _linearised(curve: Fit | None, x: Array) -> tuple[Array, Array] | None:

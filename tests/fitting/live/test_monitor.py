@@ -44,6 +44,21 @@ def test_a_later_fault_is_found_after_an_earlier_one_and_both_say_when_and_how_l
     assert "at 2001 s" in seen.check("step").message
 
 
+@pytest.mark.parametrize("ppm", [30, 3000, -1e6])
+def test_a_wild_first_reading_is_not_swallowed_by_the_exponential(ppm):
+    x, y = series(3, points=150)
+    y[0] += ppm
+    assert list(watch(x, y).failed) == ["outlier"]
+
+
+def test_a_smooth_curve_is_not_taken_for_a_coarse_meter():
+    x, y = series(3, points=150)
+    y = truth(x) + (y - truth(x)) / 1e4
+    assert not watch(x, y).warned
+    y[100] += 10 * SIGMA / 1e4
+    assert list(watch(x, y).failed) == ["outlier"]
+
+
 def test_a_wild_last_reading_is_caught_on_finishing():
     x, y = series(3)
     y[-1] += 2
