@@ -90,9 +90,11 @@ def _draw_calibrations(values: Axes, residuals: Axes, study: Study) -> None:
 
 
 def _draw_questions(axes: Axes, study: Study) -> None:
-    known = [each for _, each in study.predictions]
-    bars = [each.expanded for each in known] if study.forecast.knows_scale else None
-    _points(axes, _times(study.at), [each.value for each in known], bars, "D", _PREDICTED, "prediction ± U")
+    predicted = [each for _, each in study.predictions]
+    bars = [each.expanded for each in predicted] if study.forecast.knows_scale else None
+    _points(
+        axes, _times(study.at), [each.value for each in predicted], bars, "D", _PREDICTED, "prediction ± U"
+    )
     if new := study.new:
         _points(
             axes, _times([new.when]), [new.value], [new.expanded], "s", _ALARM, f"new, En = {study.en:+.2f}"

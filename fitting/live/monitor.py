@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -96,10 +97,8 @@ class Monitor:
     def finish(self) -> None:
         """Bring the fit and the checks up to the last point."""
         if self.n:
-            self.fit, self._fitted_at = (
-                None,
-                0,
-            )  # From no earlier fit, so it is what `fitting.fit` alone gives.
+            # Starting from no earlier fit gives exactly what `fitting.fit` alone would.
+            self.fit, self._fitted_at = None, 0
             self._look(final=True)
 
     def sketch(self) -> tuple[Array, Array]:
@@ -125,14 +124,18 @@ class Monitor:
         if len(seen.x) < seen.freedoms.shape[1] + _LEAST_DOF:
             return False
         evidence = weigh(seen, WARN_LOG_ODDS)
+        suspect = leading(evidence, seen.resolution)
         if view == "recent":
             self._noise = evidence
-        suspect = leading(evidence, seen.resolution)
+        elif self._noise:  # Sizes are compared with the noise of a reading, not that of a mean.
+            rescaled = suspect and suspect.shape == "scatter"
+            sigma = evidence.sigma * math.sqrt(group) if rescaled else self._noise.sigma
+            evidence = replace(evidence, sigma=sigma)
         if suspect and CHECK_OF[suspect.shape] == "trend" and not self._trusted_curve():
             suspect = None
         waiting_since, self._undecided_since = self._undecided_since or self.n, None
         distinct = suspect is not None and (final or is_distinct(evidence))
-        if suspect is None or not is_failure(suspect, (self._noise or evidence).sigma):
+        if suspect is None or not is_failure(suspect, evidence.sigma):
             self._verdicts.review(view, suspect if distinct else None, evidence, seen)
             return False
         if not distinct and self.n - waiting_since < _PATIENCE:
@@ -183,9 +186,10 @@ class Monitor:
         if self._fitted_at < self.n:
             self._fitted_at = self.n
             self.fit = self._try_fit(means, means.y, self.fit)
-        self._curve = (
-            self._try_fit(means, without(self._jumps, means), self._curve) if self._jumps else self.fit
-        )
+        if self._jumps:
+            self._curve = self._try_fit(means, without(self._jumps, means), self._curve)
+        else:
+            self._curve = self.fit
         if self._curve and hinges_on_one_point(self._curve):
             self._curve, self._no_curve = None, "The data do not determine the model."
 

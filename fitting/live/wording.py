@@ -75,4 +75,7 @@ def _time(seconds: float) -> str:
     >>> _time(12.34), _time(1711.02)
     ('12.3 s', '1711 s (28.5 min)')
     """
-    return f"{seconds:.3g} s" if abs(seconds) < 100 else f"{seconds:.0f} s ({seconds / 60:.1f} min)"
+    if abs(seconds) < 100:
+        return f"{seconds:.3g} s"
+    longer = f"{seconds / 60:.1f} min" if abs(seconds) < 3 * 3600 else f"{seconds / 3600:.2f} h"
+    return f"{seconds:.0f} s ({longer})"

@@ -143,6 +143,14 @@ def test_a_long_series_keeps_its_time_constant_and_its_spike_in_bounded_arrays()
     assert (sketch_x[sketch_y.argmax()], sketch_y.max()) == (x[9001], y[9001])
 
 
+def test_a_drift_too_slow_for_the_latest_readings_is_seen_in_the_whole_series():
+    x, y = series(1, points=9000)
+    seen = watch(x, y + 3e-6 * x)
+    assert list(seen.failed) == ["trend"]
+    size, ratio = re.search(r"up to (\S+) ppm \((\S+) times", seen.check("trend").message).groups()
+    assert float(size) / float(ratio) == pytest.approx(SIGMA, rel=0.15)
+
+
 def test_a_short_series_is_sketched_whole():
     x, y = series(0, points=50)
     assert np.array_equal(watch(x, y, None).monitor.sketch(), (x, y))
