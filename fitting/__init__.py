@@ -4,6 +4,22 @@ from fitting.errors import FitError
 from fitting.parameters import Parameter
 from fitting.regression import fit
 from fitting.result import Fit, Prediction
+from fitting.scales.names import sensor
+from fitting.scales.sensor import Sensor
+from fitting.uncertainty.combination import Term, combine
+from fitting.uncertainty.repeated import stats
 from fitting.verdict import Check
 
-__all__ = ["Check", "Fit", "FitError", "Parameter", "Prediction", "fit"]
+__all__ = [
+    "Check",
+    "Fit",
+    "FitError",
+    "Parameter",
+    "Prediction",
+    "Sensor",
+    "Term",
+    "combine",
+    "fit",
+    "sensor",
+    "stats",
+]

@@ -27,7 +27,7 @@ class Subset:
 
 def compare_methods(x: ArrayLike, y: ArrayLike, model: str, **options: Any) -> dict[str, Fit]:
     """Every method that suits these data: unweighted, and then with any weights among the `options`."""
-    variants = {"": options | dict.fromkeys(_WEIGHTINGS)}
+    variants: dict[str, dict[str, Any]] = {"": options | dict.fromkeys(_WEIGHTINGS)}
     if any(options.get(name) is not None for name in _WEIGHTINGS):
         variants["weighted "] = options
     fits = {}

@@ -79,15 +79,14 @@ class Fit:
         """Other forms of the parameters, such as Callendar's alpha, delta and beta."""
         found = self._model.derived(np.array([parameter.value for parameter in self.parameters]))
         return tuple(
-            Parameter(name, float(value), math.hypot(*gradient @ self._derivatives @ self._estimate.root))
+            Parameter(name, float(value), math.hypot(*gradient @ self._root))
             for name, (value, gradient) in found.items()
         )
 
     @property
+    @np.errstate(all="ignore")
     def covariance(self) -> Array:
-        with np.errstate(all="ignore"):
-            root = self._derivatives @ self._estimate.root
-            return root @ root.T
+        return self._root @ self._root.T
 
     @property
     def residuals(self) -> Array:
@@ -142,7 +141,7 @@ class Fit:
     @property
     def coefficients(self) -> dict[str, str]:
         """The parameters as text, with enough digits to reproduce the curve well within its uncertainty."""
-        return reproducing_digits(self.parameters, self._derivatives @ self._estimate.root)
+        return reproducing_digits(self.parameters, self._root)
 
     @property
     def equation(self) -> str:
@@ -258,6 +257,12 @@ class Fit:
     @property
     def _theta(self) -> Array:
         return self._estimate.solution.theta.high
+
+    @property
+    @np.errstate(all="ignore")
+    def _root(self) -> Array:
+        """The covariance of the reported parameters is root·rootᵀ."""
+        return self._derivatives @ self._estimate.root
 
     @cached_property
     def _determination(self) -> Check:

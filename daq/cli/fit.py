@@ -19,6 +19,8 @@ from fitting.comparison import compare_methods, subsets
 from fitting.models import MODELS
 from fitting.slopes import extreme_slopes
 
+_ADVISED_POINTS = 50_000  # Advice takes several more fits, so on more points it waits to be asked for.
+
 
 def _option(metavar: str, help: str) -> Any:
     return Option(metavar=metavar, help=help, show_default=False)
@@ -86,8 +88,12 @@ def command(
     extras["coverage"] = {"probability": probability, "k": result.coverage_factor(probability)}
     extras["predictions"] = [_forward(result, points, text, u_at) for text in at or ()]
     extras["inverse"] = [_backward(result, points, text, u_inverse) for text in inverse or ()]
-    misshapen = any(each.name in ("curvature", "trend") and each.status == "fail" for each in result.checks)
-    if (compare or misshapen) and (advice := _advice(result, points, shape)):
+    misshapen = any(
+        each.name in ("curvature", "trend") and each.status in ("warn", "fail") for each in result.checks
+    )
+    if (compare or (misshapen and result.n <= _ADVISED_POINTS)) and (
+        advice := _advice(result, points, shape)
+    ):
         extras["advice"] = asdict(advice)
     if compare:
         extras["comparison"] = _comparison(result, points, shape | points.errors)

@@ -35,7 +35,8 @@ def residual_checks(estimate: Estimate, model: Model, noise: str, widening: dict
             for name in CHECKS
         ]
     exact: Finding = "skipped", "The points lie on the curve to the last digit."
+    regardless = (chi_squared, outliers) if estimate.robustness else (chi_squared,)
     return [
-        Check(name, *(exact if estimate.exact and check is not chi_squared else check(sample)))
+        Check(name, *(exact if estimate.exact and check not in regardless else check(sample)))
         for name, check in CHECKS.items()
     ]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.estimators.estimate import Estimate
-from fitting.estimators.problem import SINGULAR
+from fitting.estimators.problem import NEARLY_SINGULAR, SINGULAR
 from fitting.estimators.search import profile
 from fitting.models.base import LinearModel, Model
 from fitting.verdict import Check
@@ -27,7 +27,9 @@ def determined(
     if not isinstance(model, LinearModel) and math.isfinite(estimate.scatter):
         own = model.doubt(values, u)
         doubt = own or doubt or (_flat_profile(estimate) if own is None and not at_bounds else "")
-    if not doubt and not (estimate.solution.converged and all(map(math.isfinite, values.values()))):
+    if not doubt and not all(map(math.isfinite, values.values())):
+        doubt = "A parameter overflows. Put the origin x0 nearer the data."
+    if not doubt and not estimate.solution.converged:
         doubt = "The fit has not converged. Give starting values nearer the answer, or use a simpler model."
     if doubt:
         return Check("determined", "fail", f"{doubt} Do not use these parameters.")
@@ -48,7 +50,7 @@ def determined(
 
 def _redundant(estimate: Estimate, model: Model) -> str:
     factor = estimate.solution.factor
-    if factor.condition < (SINGULAR if isinstance(model, LinearModel) else SINGULAR / 100):
+    if factor.condition < (SINGULAR if isinstance(model, LinearModel) else NEARLY_SINGULAR):
         return ""
     lengths = np.linalg.norm(estimate.solution.jacobian, axis=0)
     shares = np.abs(factor.root[:, -1]) * np.where(lengths > 0, lengths, 1.0)
@@ -62,13 +64,13 @@ def _redundant(estimate: Estimate, model: Model) -> str:
 
 
 def _flat_profile(estimate: Estimate) -> str:
-    """Move each nonlinear parameter by three uncertainties and refit the others. The fit must get worse.
+    """Move each nonlinear parameter by three uncertainties and refit the others: the fit must worsen.
 
     If it worsens by under half as many standard deviations as it should, the uncertainty is no
     measure of how far off the parameter may be.
     """
     problem, solution = replace(estimate.problem, weighting=estimate.solution.weighting), estimate.solution
-    if estimate.exact or not solution.converged:
+    if not solution.converged:
         return ""
     theta, root = solution.theta.high, solution.factor.root
     spread = np.linalg.norm(estimate.root, axis=1) / np.linalg.norm(root, axis=1)
@@ -84,5 +86,5 @@ def _flat_profile(estimate: Estimate) -> str:
             if change @ change < expected / 25:  # The model is linear enough out to there.
                 continue
             if profile(problem, moved, k) - profile(problem, theta, k) < expected / 4:
-                return f"The data cannot determine {name}: values far outside its uncertainty fit nearly as well."
+                return f"The data cannot determine {name}: very different values fit nearly as well."
     return ""

@@ -25,8 +25,11 @@ def outliers(sample: Sample) -> Finding:
     for rank, t, probability in _worst_points(sample):
         if probability >= WARN:
             break
-        leverage = sample.leverage[rank]
-        found.append(f"{sample.place(rank)} is {t:.3g} standard deviations off, with leverage {leverage:.2g}")
+        if sample.estimate.correlated:
+            found.append(f"{sample.place(rank)} jumps by {t:.3g} standard deviations, as a spike or a step")
+        else:
+            leverage = f"with leverage {sample.leverage[rank]:.2g}"
+            found.append(f"{sample.place(rank)} is {t:.3g} standard deviations off, {leverage}")
         chance = min(chance, probability)
     amiss = f"Outlier ({{p}}): {'; '.join(found)}. Check the reading, or use a robust method such as huber."
     return verdict(chance, "No point stands out from the others.", amiss)

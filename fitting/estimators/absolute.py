@@ -12,7 +12,7 @@ def least_absolute(basis: Array, target: Array) -> Array:
     """The coefficients that minimise Σ|target − basis·coefficients|, for a well-conditioned basis.
 
     In a long record only the points nearest an approximate solution enter the programme; the others keep
-    their signs, which is verified (Portnoy and Koenker, Statist. Sci. 12, 279, 1997).
+    their signs, which is verified (Portnoy and Koenker, 1997).
 
     >>> least_absolute(np.ones((3, 1)), np.array([1.0, 2.0, 50.0])).round(12)
     array([2.])
@@ -20,22 +20,25 @@ def least_absolute(basis: Array, target: Array) -> Array:
     from scipy.optimize import linprog
 
     guess, residuals = np.zeros(basis.shape[1]), target
-    if not target.any():
+    if not (typical := np.abs(target).mean()):
         return guess
     for _ in range(20 if len(target) > _DIRECT else 0):
-        weighted = basis.T / np.maximum(np.abs(residuals), 1e-6 * np.abs(target).mean())
+        weighted = basis.T / np.maximum(np.abs(residuals), 1e-6 * typical)
         guess = np.linalg.lstsq(weighted @ basis, weighted @ target)[0]
         residuals = target - basis @ guess
     nearest, count = np.argsort(np.abs(residuals)), _DIRECT
     basis = basis * (stretch := 1 / np.abs(basis).max())
     while True:
         near, far = nearest[:count], nearest[count:]
-        signs, unit = np.sign(residuals[far]), np.median(np.abs(residuals[near])) or np.abs(target).max()
+        # Rounded readings can lie on the curve by the thousand: those have no sign, and must stay there.
+        signs = np.sign(residuals[far]) * (np.abs(residuals[far]) > 1e-4 * typical)
+        unit = max(np.median(np.abs(residuals[near])), 1e-6 * typical)
         # The dual has a variable for each point, but only one constraint for each coefficient.
         dual = linprog(-residuals[near] / unit, A_eq=basis[near].T, b_eq=-signs @ basis[far], bounds=(-1, 1))
         if dual.success:
             step: Array = -unit * np.asarray(dual["eqlin"]["marginals"])
-            if np.all(signs * (residuals[far] - basis[far] @ step) >= -1e-9 * unit):
+            left = residuals[far] - basis[far] @ step
+            if np.all(np.abs(left) - signs * left <= 1e-9 * typical):
                 solution: Array = guess + step * stretch
                 return solution
         elif not far.size:

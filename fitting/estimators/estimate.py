@@ -36,8 +36,10 @@ class Estimate:
 
     @property
     def exact(self) -> bool:
-        """Whether the residuals are no more than rounding."""
+        """Whether the residuals that count are no more than rounding."""
         residuals = self.solution.residuals / self.problem.weighting.deviations
+        if self.robustness:
+            residuals[list(self.robustness.discounted)] = 0
         return bool(np.linalg.norm(residuals) <= 4 * self.problem.rounding)
 
     @property
@@ -77,6 +79,8 @@ def estimate(problem: Problem, solution: Solution, robustness: Robustness | None
         scatter, dispersion, dof = 1.0, 1.0, math.inf
     else:
         scatter = dispersion = math.sqrt(solution.chi2 / dof) if dof else math.nan
+    if not isinstance(problem.model, LinearModel) and dispersion < problem.rounding:
+        dispersion = problem.rounding  # Or a constant record would fix its time constant exactly.
     root = solution.factor.root * dispersion
     return Estimate(problem, solution, robustness, scatter, root, root, dof)
 

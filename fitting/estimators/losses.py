@@ -38,7 +38,7 @@ class _MEstimate(Loss):
         """ψ′(z)."""
 
     def dispersion(self, z: Array, size: int) -> float:
-        """With the small-sample correction of Huber, Ann. Statist. 1, 799, 1973."""
+        """With the small-sample correction of Huber, 1973."""
         stiffness = self.stiffness(z)
         if (mean := float(stiffness.mean())) <= 0:
             return math.inf

@@ -1,11 +1,11 @@
 """The uncertainty of a least-squares fit whose errors are correlated in time.
 
-The errors are taken as first-order autoregressive, alone or on top of white noise. A cosine transform makes
-such errors nearly independent, with variances that follow their spectrum, so the restricted likelihood
-(Patterson and Thompson, Biometrika 58, 545, 1971) of a whole grid of spectra costs little. That likelihood
-allows for the slow part of the noise that the fit has absorbed, which is why the residuals' own
-autocorrelation is too low. The covariance is then averaged over the spectra that the data allow, rather than
-taken at the best one.
+The errors are taken as first-order autoregressive, alone or on top of white noise, or as flicker (1/f) noise
+on top of white noise. A cosine transform makes such errors nearly independent, with variances that follow
+their spectrum, so the restricted likelihood (Patterson and Thompson, 1971) of a whole
+grid of spectra costs little. That likelihood allows for the slow part of the noise that the fit has absorbed,
+which is why the residuals' own autocorrelation is too low. The covariance is then averaged over the spectra
+that the data allow, and its spread among them gives the degrees of freedom.
 """
 
 import math
@@ -17,7 +17,8 @@ from fitting.arrays import Array
 
 MIN_SPARE_POINTS = 8
 _MAX_BLOCKS = 4096
-_WHITE_SHARES = np.append(0.0, 1 / (1 + np.exp(-np.linspace(-6, 6, 13))))
+_CORRELATIONS = 80
+_WHITE_SHARES = 1 / (1 + np.exp(-np.linspace(-6, 6, 13)))
 # Independence is given up at the 2.5 % level of the likelihood ratio, for one and for two noise parameters.
 _EVIDENCE = (3.84 / 2, 6.48 / 2)
 
@@ -33,7 +34,14 @@ class Correlated:
 
     @property
     def covariance(self) -> Array:
-        return np.tensordot(self.probabilities, self.covariances, 1)
+        """The geometric mean, which is the centre that goes with `effective_dof`."""
+        root = np.linalg.cholesky(np.tensordot(self.probabilities, self.covariances, 1))
+        inverse = np.linalg.inv(root)
+        logarithms = _of_eigenvalues(np.log, inverse @ self.covariances @ inverse.T)
+        covariance: Array = (
+            root @ _of_eigenvalues(np.exp, np.tensordot(self.probabilities, logarithms, 1)) @ root.T
+        )
+        return covariance
 
     def effective_dof(self, direction: Array) -> float:
         """The degrees of freedom of the χ² whose logarithm scatters as this variance's does (GUM G.4.2)."""
@@ -63,22 +71,28 @@ def correlated_noise(
         return None
     frequencies, widths, products = _bands(jacobian, root, residuals, unit)
     count = int(widths.sum())
-    spectra = _spectra(frequencies, count)
+    spectra, prior = _spectra(frequencies, count)
     normal = np.tensordot(1 / spectra, products, 1)
     ridge = 1e-12 * np.trace(normal, axis1=1, axis2=2)[:, None, None] * np.eye(size + 1)
     pivots = np.diagonal(np.linalg.cholesky(normal + ridge), axis1=1, axis2=2)
     variances = pivots[:, -1] ** 2 / (count - size)
     likelihoods = -np.log(pivots[:, :-1]).sum(axis=1) - (np.log(spectra) @ widths) / 2
     likelihoods -= (count - size) / 2 * np.log(variances)
-    gains = (likelihoods[1:] - likelihoods[0]).reshape(len(_WHITE_SHARES), -1)
-    if not presumed and gains[0].max() < _EVIDENCE[0] and gains.max() < _EVIDENCE[1]:
+    gains = likelihoods[1:] - likelihoods[0]
+    if not presumed and gains[:_CORRELATIONS].max() < _EVIDENCE[0] and gains.max() < _EVIDENCE[1]:
         return None
-    probabilities = np.exp(gains - gains.max())
-    probabilities[1:] /= len(_WHITE_SHARES) - 1  # With and without white noise are equally likely beforehand.
+    probabilities = prior * np.exp(gains - gains.max())
+    likely = np.flatnonzero(probabilities > 1e-12 * probabilities.max())
     terms = products[:, :-1, :-1].copy()
     terms[-1] += np.eye(size) - terms.sum(axis=0)  # What varies within a block counts as the highest band.
-    covariances = np.tensordot(spectra[1:] * variances[1:, None] * unit**2, terms, 1)
-    return Correlated(covariances, probabilities.ravel() / probabilities.sum(), count - size)
+    covariances = np.tensordot((spectra * variances[:, None])[1 + likely] * unit**2, terms, 1)
+    return Correlated(covariances, probabilities[likely] / probabilities.sum(), count - size)
+
+
+def _of_eigenvalues(function: np.ufunc, matrices: Array) -> Array:
+    values, vectors = np.linalg.eigh(matrices)
+    result: Array = (vectors * function(values)[..., None, :]) @ vectors.mT
+    return result
 
 
 def _bands(jacobian: Array, root: Array, residuals: Array, unit: float) -> tuple[Array, Array, Array]:
@@ -96,15 +110,22 @@ def _bands(jacobian: Array, root: Array, residuals: Array, unit: float) -> tuple
     return np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count), np.diff(edges).astype(np.float64), products
 
 
-def _spectra(frequencies: Array, count: int) -> Array:
-    """White noise, then a grid of lag-1 correlations for each share of white noise.
+def _spectra(frequencies: Array, count: int) -> tuple[Array, Array]:
+    """White noise, then the correlated spectra (plain autoregressive ones first); and their prior.
 
-    The grid is even in arcsin(lag-1), which is Jeffreys' prior. It ends at a correlation time as long as the
-    record: anything slower cannot be told from the signal.
+    The three families are equally likely beforehand. The lag-1 correlations are even in their arcsine, which
+    is Jeffreys' prior, and end at a correlation time as long as the record: what is slower looks like signal.
     """
-    lag1 = np.sin(np.linspace(0, math.asin(1 - 1 / count), 81)[1:, None])
-    coloured = (1 - lag1**2) / (1 + lag1**2 - 2 * lag1 * np.cos(frequencies))
+    lag1 = np.sin(np.linspace(0, math.asin(1 - 1 / count), _CORRELATIONS + 1)[1:, None])
+    regressive = (1 - lag1**2) / (1 + lag1**2 - 2 * lag1 * np.cos(frequencies))
     # At zero frequency the record's length matters: this is the exact variance of its mean.
-    coloured[:, :1] -= 2 * lag1 * (1 - lag1**count) / (count * (1 - lag1) ** 2)
-    shares = _WHITE_SHARES[:, None, None]
-    return np.vstack([np.ones_like(frequencies), *(shares + (1 - shares) * coloured)])
+    regressive[:, :1] -= 2 * lag1 * (1 - lag1**count) / (count * (1 - lag1) ** 2)
+    # Flicker noise has no mean, so it is cut off in the middle of the lowest band. Its variance is about 1.
+    flicker = np.pi / np.maximum(frequencies, np.pi / (4 * count)) / math.log(100 * count)
+    families = [
+        regressive,
+        np.vstack([share + (1 - share) * regressive for share in _WHITE_SHARES]),
+        np.vstack([share + (1 - share) * flicker for share in (0.0, *_WHITE_SHARES)]),
+    ]
+    prior = np.concatenate([np.full(len(family), 1 / len(family)) for family in families])
+    return np.vstack([np.ones_like(frequencies), *families]), prior

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from fitting.arrays import Array, ascending
+from fitting.arrays import EPSILON, Array, ascending
 from fitting.errors import FitError
-from fitting.estimators.problem import LONG, SINGULAR, Factor, Problem, Solution
+from fitting.estimators.problem import LONG, NEARLY_SINGULAR, Factor, Problem, Solution
 from fitting.estimators.search import Limits, deepest_minimum
 from fitting.estimators.weighting import Weighting
 from fitting.twofold import Twofold
@@ -23,7 +23,7 @@ def solve_nonlinear(problem: Problem, start: Array, limits: Limits) -> Solution:
         theta = deepest_minimum(sketch, starts, limits)
         if theta is not None and (solution := descend(problem, problem.model.canonical(theta), limits)):
             solutions.append(solution)
-            if solution.converged and solution.factor.condition < math.sqrt(SINGULAR):
+            if solution.converged and solution.factor.condition < NEARLY_SINGULAR:
                 break
     if not solutions:
         raise FitError(
@@ -37,7 +37,7 @@ def solve_nonlinear(problem: Problem, start: Array, limits: Limits) -> Solution:
 def descend(problem: Problem, theta: Array, limits: Limits) -> Solution | None:
     """Gauss-Newton steps until the residuals are orthogonal to the gradient; None if the model is undefined.
 
-    That criterion (Bates and Watts, Technometrics 23, 179, 1981) goes on measuring progress after the sum of
+    That criterion (Bates and Watts, 1981) goes on measuring progress after the sum of
     squares has stopped changing in its last digit, which is where the second half of the digits is won.
     """
     count, whiten = len(problem.y), problem.weighting.whiten
@@ -48,8 +48,8 @@ def descend(problem: Problem, theta: Array, limits: Limits) -> Solution | None:
         whitened, jacobian = whiten(residuals), whiten(gradient)
         chi2 = float(whitened @ whitened)
         downhill = jacobian.T @ whitened
-        slack = 2 * math.sqrt(best_chi2) * problem.rounding + problem.rounding**2
-        if not (math.isfinite(chi2) and chi2 <= best_chi2 + slack and np.abs(downhill).max() < 1e150):
+        ceiling = (math.sqrt(best_chi2) + problem.rounding) ** 2 * (1 + 4 * EPSILON)
+        if not (math.isfinite(chi2) and chi2 <= ceiling and np.abs(downhill).max() < 1e150):
             if best is None:
                 return None
             step = step / 2

@@ -13,6 +13,8 @@ from fitting.twofold import Twofold
 
 SINGULAR = 1e14
 """The condition number beyond which some combination of parameters has no effect that floats can show."""
+NEARLY_SINGULAR = 1e7
+"""The same for a nonlinear model, whose sum of squares is searched in plain floats."""
 LONG = 5000
 """Beyond this many points a start is sought on fewer, and digits far below the uncertainty are not chased."""
 
@@ -39,6 +41,14 @@ class Problem:
     def rounding(self) -> float:
         """The length of whitened residuals that rounding alone can leave."""
         return 8 * EPSILON * float(np.linalg.norm(self.y / self.weighting.deviations))
+
+    @cached_property
+    def resolution(self) -> float:
+        """The whitened standard deviation of a display's last digit, where the readings mostly repeat."""
+        levels = np.unique(self.y)
+        if not 2 <= len(levels) <= len(self.y) / 2:
+            return 0.0
+        return float(np.diff(levels).min() / np.sqrt(12) / np.median(self.weighting.deviations))
 
     def linearise(self, theta: Array) -> tuple[Array, Array]:
         """The residuals and the gradient, not weighted."""

@@ -40,7 +40,9 @@ def solve_robust(problem: Problem, theta: Array, loss: Loss) -> tuple[Solution, 
         theta, converged = _descend(problem, theta, loss)
     whitened, jacobian = problem.whitened(theta)
     scale = _scale(problem, whitened, loss)
-    dispersion = scale * loss.dispersion(whitened / scale, size)
+    # On few points the median of all residuals is too small, because the fit has chosen some to follow.
+    unbiased = _scale(problem, whitened, Power(1.0))
+    dispersion = unbiased * loss.dispersion(whitened / unbiased, size)
     far = np.flatnonzero(np.abs(whitened) > DISCOUNTED * scale)
     worst_first = far[np.argsort(-np.abs(whitened[far]))]
     residuals = problem.linearise(theta)[0]
@@ -78,7 +80,7 @@ def _descend(problem: Problem, theta: Array, loss: Loss) -> tuple[Array, bool]:
 
 
 def _scale(problem: Problem, whitened: Array, loss: Loss) -> float:
-    """The median absolute residual as a standard deviation, and never below the stated uncertainties.
+    """The median absolute residual as a standard deviation, and never below what is known of the errors.
 
     A curve can pass through as many points as it has parameters. Where it does, or where those would be most
     of the points, they are left out of the median.
@@ -87,5 +89,6 @@ def _scale(problem: Problem, whitened: Array, loss: Loss) -> float:
     if loss == Power(1.0) or len(sizes) <= 2 * size:
         sizes = np.partition(sizes, size)[size:]
     scale = float(np.median(sizes)) / NORMAL_MAD
-    floor = 1.0 if problem.weighting.absolute else problem.rounding
-    return max(scale, floor, 1e-150)
+    return max(
+        scale, 1.0 if problem.weighting.absolute else max(problem.rounding, problem.resolution), 1e-150
+    )

@@ -1,7 +1,7 @@
 """Finding the valley of a nonlinear sum of squares, from starts that may be far away.
 
 Two methods fail on different problems, so both are tried: Levenberg-Marquardt on all the parameters, and
-variable projection (Golub and Pereyra, SIAM J. Numer. Anal. 10, 413, 1973; Kaufman, BIT 15, 49, 1975), which
+variable projection (Golub and Pereyra, 1973; Kaufman, 1975), which
 solves for the linear parameters at every step and so does not depend on their starting values.
 """
 
