@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from contextlib import closing
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any, Self
@@ -9,13 +10,14 @@ from typing import Any, Self
 from sqlalchemy import delete, insert, update
 from sqlalchemy.exc import DBAPIError
 
-from daq.clock import Clock
+from daq.clock import REAL_TIME, Clock
 from daq.errors import Fault
 from daq.store import tables
 from daq.store.database import Store
 from daq.store.integrity import digest
+from daq.store.ownership import owning
 from daq.store.rows import Event, Outcome, Run, StoredReading, stamp
-from daq.store.runs import JSON_COLUMNS, append, count_readings, read_events, read_readings
+from daq.store.runs import JSON_COLUMNS, append, count_readings, find_run, read_events, read_readings
 from drivers.roles import Reading
 
 # Readings bypass SQLAlchemy's statement machinery, which would cost as much as the commit.
@@ -56,7 +58,6 @@ class Journal:
     def add_reading(
         self,
         reading: Reading,
-        *,
         instrument: str,
         channel: str,
         role: str,
@@ -127,6 +128,16 @@ class Journal:
 
     def close(self) -> None:
         self._connection.close()
+
+
+def add_postscript(store: Store, run: str, kind: str, message: str, **data: object) -> None:
+    """Note what happened to a run's sources after its process was gone. A seal that held is renewed."""
+    with owning(store, run), closing(Journal(store, run, REAL_TIME)) as journal:
+        seal = find_run(store, run).seal
+        intact = seal is not None and seal == digest(store, run)
+        journal.add_event(kind, message, **data)
+        if intact:
+            journal.amend(seal=digest(store, run))
 
 
 def _encoded(fields: dict[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ def owning(store: Store, run: str) -> Iterator[None]:
     store.folder("locks").mkdir(exist_ok=True)
     lock = FileLock(store.folder("locks") / run)
     try:
-        lock.acquire(timeout=2)  # Someone may be looking, for an instant, whether it is held.
+        lock.acquire(timeout=5)  # The guardian may be adding its note.
     except Timeout:
         raise BadInput(f"Run {run} is still running. Stop it first.") from None
     try:

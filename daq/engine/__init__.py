@@ -1,0 +1,1 @@
+"""Carries out a plan: talks to the instruments, commits each reading, keeps watch, and ends safely."""

@@ -1,0 +1,72 @@
+"""Tells the terminal and other processes how a run is going, and hears what they ask of it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import accumulate
+
+from sqlalchemy.exc import DBAPIError
+
+from daq.clock import REAL_TIME
+from daq.engine.status import Observer, Question, Status, View
+from daq.store.control import Request, publish_status, read_requests
+from daq.store.journal import Journal
+from daq.store.rows import Event, StoredReading
+from procedures.plan import Plan
+
+_EVERY_SECONDS = 0.5  # Real ones, however fast the run's clock goes.
+
+
+class Progress:
+    def __init__(self, plan: Plan, journal: Journal, observer: Observer) -> None:
+        self._plan, self._journal, self._observer = plan, journal, observer
+        self._longest = [planned.step.seconds(plan.bench)[1] for planned in plan.steps]
+        self._from_step = [*list(accumulate(reversed(self._longest)))[::-1], 0.0]
+        self._due = 0.0
+        self._began = 0.0
+        self.description = "connect"
+        self.view: Callable[[], View] = View
+        self.last_reading: StoredReading | None = None
+        self.question: Question | None = None
+        self.requests: list[Request] = []
+
+    def begin(self, description: str) -> None:
+        self.description, self.view, self._began = description, View, self._journal.elapsed()
+
+    def event(self, event: Event) -> None:
+        with suppress(OSError):
+            self._observer.event(event)
+
+    def update(self, *, now: bool = False) -> None:
+        if not now and REAL_TIME.monotonic() < self._due:
+            return
+        status = self._status()
+        with suppress(OSError):
+            self._observer.status(status)
+        with suppress(DBAPIError):  # If the store has really failed, the next reading says so.
+            publish_status(self._journal.store, self._journal.run, status.model_dump_json())
+            self.requests = read_requests(self._journal.store, self._journal.run)
+        self._due = REAL_TIME.monotonic() + _EVERY_SECONDS
+
+    def _status(self) -> Status:
+        journal, view, last = self._journal, self.view(), self.last_reading
+        left = view.seconds_left
+        if left is None:
+            left = (
+                self._longest[journal.step - 1] - (journal.elapsed() - self._began) if journal.step else 0.0
+            )
+        shown = ""
+        if last:
+            value = last.flags if last.value is None else f"{last.value:.10g} {last.unit}"
+            shown = f"{last.channel} {last.role} {value}"
+        return Status(
+            run=journal.run,
+            step=journal.step,
+            steps=len(self._plan.steps),
+            description=self.description,
+            elapsed=journal.elapsed(),
+            seconds_left=max(left, 0) + self._from_step[journal.step],
+            readings=journal.readings,
+            last_reading=shown,
+            view=view,
+            question=self.question,
+        )

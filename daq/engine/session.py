@@ -1,0 +1,279 @@
+"""All that a step can do: read, set, wait, ask and note. Every reading is committed before it is returned."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from daq.analysis.facts import Facts
+from daq.analysis.record import Record, load_record
+from daq.clock import Clock
+from daq.engine.endings import CurrentLost, Stopped
+from daq.engine.progress import Progress
+from daq.engine.station import PATIENT, Station
+from daq.engine.status import Operator, Question, View
+from daq.engine.watch import Watch
+from daq.errors import Fault
+from daq.store.journal import Journal
+from daq.store.rows import Event, StoredReading
+from daq.store.runs import read_events
+from drivers.errors import LinkError, SettingsLost
+from drivers.roles import CurrentSource, Reading, TemperatureSource
+from procedures.bench.channels import ResistanceInput
+from procedures.plan import Plan, Planned
+from procedures.units import duration
+
+T = TypeVar("T")
+Performer = Callable[["Session", Planned, Any], None]
+
+_CURRENT_CHECK_SECONDS = 15.0
+_TEMPERATURE_CHECK_SECONDS = 120.0
+_MOST_RESTORATIONS = 3
+
+
+class Session:
+    def __init__(
+        self,
+        plan: Plan,
+        facts: Facts,
+        journal: Journal,
+        station: Station,
+        progress: Progress,
+        clock: Clock,
+        operator: Operator,
+        performers: Mapping[str, Performer],
+    ) -> None:
+        self.plan, self.bench, self.facts = plan, plan.bench, facts
+        self.elapsed = journal.elapsed
+        self.amperes: dict[str, float] = {}  # What each source that is on has been set to.
+        self.celsius: dict[str, float] = {}
+        self.stop_cause: str | None = None
+        self.watch = Watch(self)
+        self._journal, self._station, self._progress = journal, station, progress
+        self._clock, self._operator, self._performers = clock, operator, performers
+        self._attempts = Counter(e.step for e in read_events(journal.store, journal.run) if e.kind == "step")
+        self._compliance: dict[str, float | None] = {}
+        self._restorations: Counter[str] = Counter()
+        self._retries = 0
+
+    def perform(self, planned: Planned) -> None:
+        self.attend()
+        self.begin_attempt(planned)
+        self._performers[planned.kind](self, planned, planned.step)
+        self.note("done", "")
+
+    def begin_attempt(self, planned: Planned) -> None:
+        """Readings from here on belong to a new attempt at this step. Earlier ones stay in the record."""
+        self._attempts[planned.number] += 1
+        self._journal.step, self._journal.attempt = planned.number, self._attempts[planned.number]
+        self._progress.begin(planned.step.describe())
+        self.note("step", f"Step {planned.number} of {len(self.plan.steps)}: {planned.step.describe()}")
+
+    def note(self, kind: str, message: str, **data: object) -> Event:
+        """Add an event to the record. `data` must be JSON."""
+        event = self._journal.add_event(kind, message, **data)
+        self._progress.event(event)
+        return event
+
+    def show(self, view: Callable[[], View], description: str | None = None) -> None:
+        """Say how to picture this attempt. `view` is called only when someone may be looking."""
+        self._progress.view = view
+        self._progress.description = description or self._progress.description
+
+    def record(self) -> Record:
+        """The run so far, as the analysis will see it."""
+        return load_record(self._journal.store, self._journal.run, self.plan)
+
+    def attend(self) -> None:
+        """Keep watch, and stop if asked to. Waits do this; call it between points that follow at once."""
+        self._station.expect(0)
+        self._progress.update()
+        for request in self._progress.requests:
+            if request.kind == "stop":
+                self.stop_cause = request.who
+        if self.stop_cause:
+            raise Stopped(f"Stopped by {self.stop_cause}.")
+        self.watch.attend()
+
+    def wait(self, seconds: float) -> None:
+        self.wait_until(self.elapsed() + seconds)
+
+    def wait_until(self, elapsed: float) -> None:
+        self.attend()
+        while (left := elapsed - self.elapsed()) > 1e-6:
+            self._clock.sleep(min(left, self._clock.stride, max(self.watch.due - self.elapsed(), 1e-3)))
+            self.attend()
+
+    def ask(self, text: str, timeout: float, **action: str) -> None:
+        """Wait until the operator, here or on the dashboard, says that this is done."""
+        question = Question(number=self.note("prompt", text).number, text=text, action=action)
+        self._progress.question = question
+        deadline = self.elapsed() + timeout
+        try:
+            if not (who := self._answerer(question)):
+                self._progress.update(now=True)
+            while not who:
+                if self.elapsed() >= deadline:
+                    raise Fault(
+                        f'Nobody answered "{text}" within {duration(timeout)}. Resume the run to go on.'
+                    )
+                self.wait(0.2)
+                who = self._answerer(question)
+        finally:
+            self._progress.question = None
+        self.note("answer", f"Confirmed by {who}.", who=who)
+
+    def _answerer(self, question: Question) -> str | None:
+        remote = (request.who for request in self._progress.requests if request.question == question.number)
+        return next(remote, None) or self._operator.answer(question)
+
+    def call(self, instrument: str, action: Callable[[Any], T], pauses: Sequence[float] = PATIENT) -> T:
+        """Do something with an instrument's driver, trying again after a fault of its link."""
+        return self._station.call(instrument, action, self._before_retry, pauses)
+
+    def _before_retry(self, instrument: str, error: LinkError, pause: float) -> None:
+        self._retries += 1
+        self.note("retry", f"{error} Reconnecting.", instrument=instrument)
+        self.wait(pause)
+
+    def read(
+        self,
+        channel: str,
+        role: str,
+        point: int | None,
+        amperes: float | None = None,
+        pauses: Sequence[float] = PATIENT,
+    ) -> StoredReading:
+        """Read a channel's "voltage", "reference" or "resistance"; `amperes` is a sense current for the last."""
+        wired = getattr(self.bench.channels[channel], role)
+        if isinstance(wired, ResistanceInput):
+            sense = amperes or wired.current
+            return self._taken(
+                wired.instrument,
+                lambda meter: meter.read_resistance(wired.input, sense),
+                channel,
+                role,
+                point,
+                sense,
+                pauses,
+            )
+        return self._taken(
+            wired.instrument,
+            lambda meter: meter.read_voltage(wired.input),
+            channel,
+            role,
+            point,
+            amperes,
+            pauses,
+        )
+
+    def read_back(
+        self, source: str, point: int | None = None, pauses: Sequence[float] = PATIENT
+    ) -> StoredReading:
+        """A source's own reading of its output, which also proves that it still delivers what was set."""
+        if source in self.amperes:
+            self.watch.follow(source, _CURRENT_CHECK_SECONDS)
+            return self._taken(
+                source,
+                lambda it: self._current_of(source, it),
+                source,
+                "current",
+                point,
+                self.amperes[source],
+                pauses,
+            )
+        return self._taken(
+            source, lambda it: self._temperature_of(source, it), source, "temperature", point, None, pauses
+        )
+
+    def _current_of(self, source: str, driver: CurrentSource) -> Reading:
+        try:
+            return driver.read_current()
+        except SettingsLost as error:
+            raise CurrentLost(
+                f"{error} It is not switched on again unasked: check it, then resume."
+            ) from error
+
+    def _temperature_of(self, source: str, driver: TemperatureSource) -> Reading:
+        try:
+            return driver.read_temperature()
+        except SettingsLost as error:
+            self._restorations[source] += 1
+            if source not in self.celsius or self._restorations[source] > _MOST_RESTORATIONS:
+                raise
+            self.note("restored", f"{error} Its set point is restored.", instrument=source)
+            self._station.connect(source)
+            driver.set_temperature(self.celsius[source])
+            return driver.read_temperature()
+
+    def read_room(self, pauses: Sequence[float] = PATIENT) -> dict[str, float | None]:
+        room = self.bench.room
+        assert room is not None
+        readings = self.call(room.instrument, lambda monitor: monitor.read_conditions(room.channel), pauses)
+        for condition, reading in readings.items():
+            self._journal.add_reading(
+                reading, room.instrument, "room", f"room_{condition}", None, None, self.elapsed()
+            )
+        return {condition: reading.value for condition, reading in readings.items()}
+
+    def _taken(
+        self,
+        instrument: str,
+        action: Callable[[Any], Reading],
+        channel: str,
+        role: str,
+        point: int | None,
+        amperes: float | None,
+        pauses: Sequence[float],
+    ) -> StoredReading:
+        def timed(driver: Any) -> tuple[float, Reading]:
+            return self.elapsed(), action(driver)
+
+        retries = self._retries
+        began, reading = self.call(instrument, timed, pauses)
+        if self._retries > retries:
+            reading = replace(reading, flags=(*reading.flags, "retried"))
+        middle = (began + self.elapsed()) / 2
+        stored = self._journal.add_reading(reading, instrument, channel, role, point, amperes, middle)
+        if point is None or role != "current":
+            self._progress.last_reading = stored
+        return stored
+
+    def set_current(self, source: str, amperes: float, compliance_volts: float | None = None) -> None:
+        """The event gives the moment of switching, from which a self-heating curve starts."""
+        self._station.arm(source)
+        self._compliance[source] = compliance_volts
+        began = self.elapsed()
+        self.redirect(source, amperes)
+        within = (self.elapsed() - began) / 2
+        self.note(
+            "set",
+            f"{source} at {amperes:g} A",
+            source=source,
+            amperes=amperes,
+            at=began + within,
+            within=within,
+        )
+
+    def redirect(self, source: str, amperes: float) -> None:
+        """Reverse a source that is on. The readings that follow record the sign."""
+        self.watch.follow(source, None)  # Until it is set, it is not as it should be.
+        self.call(source, lambda driver: driver.enable(amperes, self._compliance[source]))
+        self.amperes[source] = amperes
+        self.watch.follow(source, _CURRENT_CHECK_SECONDS)
+
+    def set_temperature(self, source: str, celsius: float) -> None:
+        self._station.arm(source)
+        self.watch.follow(source, None)
+        self.call(source, lambda driver: driver.set_temperature(celsius))
+        self.celsius[source] = celsius
+        self.watch.follow(source, _TEMPERATURE_CHECK_SECONDS)
+        self.note("set", f"{source} at {celsius:g} °C", source=source, celsius=celsius)
+
+    def switch_off(self, source: str) -> None:
+        """Put a source in its safe state."""
+        self.watch.follow(source, None)
+        self.call(source, lambda driver: driver.make_safe())
+        self.amperes.pop(source, None)
+        self.celsius.pop(source, None)
+        self.note("set", f"{source} off", source=source, amperes=0.0, at=self.elapsed(), within=0.0)

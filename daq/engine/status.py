@@ -1,0 +1,59 @@
+"""What a run shows of itself while it goes, and who may be watching or answering."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+from daq.analysis.result import Figure, Part
+from daq.store.rows import Event
+from fitting.verdict import Check
+
+
+class Estimate(Part):
+    name: str
+    value: float
+    u: float
+    unit: str
+
+
+class View(Part):
+    """What a step has found so far."""
+
+    estimates: tuple[Estimate, ...] = ()
+    checks: tuple[Check, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    seconds_left: float | None = None  # Of this step, where it can tell.
+
+
+class Question(Part):
+    number: int
+    text: str
+    action: Mapping[str, str] = {}  # The same for a simulated operator, such as which thermometer goes where.
+
+
+class Status(Part):
+    run: str
+    step: int
+    steps: int
+    description: str
+    elapsed: float
+    seconds_left: float  # An estimate for the whole run.
+    readings: int
+    last_reading: str
+    view: View
+    question: Question | None = None
+
+
+class Observer:
+    """Told of a run's progress, in the run's own thread: it must return at once."""
+
+    def status(self, status: Status) -> None:
+        pass
+
+    def event(self, event: Event) -> None:
+        pass
+
+
+class Operator(Protocol):
+    def answer(self, question: Question) -> str | None:
+        """Who has done what was asked, or None so far. Called again and again; must not block."""
+        ...

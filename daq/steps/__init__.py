@@ -1,0 +1,13 @@
+"""How each step of `procedures.steps` is performed."""
+
+from daq.engine.session import Performer
+from daq.steps import measure, prompt, series, setting, wait, zero
+
+PERFORMERS: dict[str, Performer] = {
+    "set": setting.perform,
+    "wait": wait.perform,
+    "zero": zero.perform,
+    "measure": measure.perform,
+    "series": series.perform,
+    "prompt": prompt.perform,
+}

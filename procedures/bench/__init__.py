@@ -1,0 +1,1 @@
+"""The bench file: what is wired to what."""

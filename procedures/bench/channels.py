@@ -1,0 +1,129 @@
+"""The `channels` of a bench: an item, the inputs it is read through, and what limits the reading."""
+
+from functools import cached_property
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from drivers.roles import Input
+from fitting.scales.names import sensor
+from fitting.scales.sensor import Sensor
+from procedures.components import Declared, stated_in
+from procedures.document import Schema
+from procedures.names import Name
+from procedures.units import POSITIVE, Amperes, Celsius, Ohms, Volts
+
+
+class _Terminals(Schema):
+    instrument: Name
+    channel: int = 1
+    nplc: float | None = Field(None, gt=0)
+    """Integration time, in mains cycles."""
+
+
+class VoltageInput(_Terminals):
+    range: Annotated[Volts, POSITIVE] | None = None
+    """The largest value expected. A fixed range keeps the gain the same through a run."""
+
+    @cached_property
+    def input(self) -> Input:
+        return Input(self.channel, self.range, self.nplc)
+
+
+class ResistanceInput(_Terminals):
+    range: Ohms | None = None
+    standard: int | None = None
+    """The input of a bridge's standard resistor."""
+    current: Annotated[Amperes, POSITIVE] | None = None
+    """The sense current, where the instrument offers a choice."""
+
+    @cached_property
+    def input(self) -> Input:
+        return Input(self.channel, self.range, self.nplc, self.standard)
+
+
+class ReferenceShunt(VoltageInput):
+    item: Name | None = None
+    resistance: Ohms | None = None
+    """Its calibrated value. The register's is used instead where it has one."""
+
+
+class ChannelUncertainty(Schema):
+    """What is not declared is reported as missing. Declare `0` for what is known to be negligible."""
+
+    instrument: Annotated[Declared, stated_in("%", "V", "Ω", "K")] | None = None
+    """The meter, for a channel that is read directly."""
+    reference: Annotated[Declared, stated_in("%", "Ω", "K")] | None = None
+    """The calibration of the reference."""
+    reference_drift: Annotated[Declared, stated_in("%", "Ω", "K")] | None = None
+    """Its change since that calibration."""
+    reference_heating: Annotated[Declared, stated_in("%")] | None = None
+    """The change of the reference shunt under the run's highest current."""
+    ratio: Annotated[Declared, stated_in("%")] | None = None
+    """The meter's error in the ratio of the two voltages."""
+    thermal_emf: Annotated[Declared, stated_in("V")] | None = None
+    """The change of each input's offset since the zero, under the run's highest current."""
+
+
+class Channel(Schema):
+    """Read as a `voltage`, a `resistance`, or a `voltage` against that across a `reference` shunt."""
+
+    item: Name | None = None
+    description: Name | None = None
+    voltage: VoltageInput | None = None
+    resistance: ResistanceInput | None = None
+    reference: ReferenceShunt | None = None
+    source: Name | None = None
+    """What drives the current through a shunt, if the bench has several current sources."""
+    sensor: Name | None = None
+    """For a thermometer: tc:TYPE, pt100, cvd or its90:SUBRANGE."""
+    coefficients: dict[str, float] = Field(default_factory=dict)
+    """From the thermometer's certificate, named as for `convert`."""
+    junction: Celsius | None = None
+    """The temperature of a thermocouple's reference junction; 0 °C by default."""
+    uncertainty: ChannelUncertainty = ChannelUncertainty()
+
+    @model_validator(mode="after")
+    def _read_one_way(self) -> Self:
+        if (self.voltage is None) == (self.resistance is None):
+            raise ValueError('give either "voltage" or "resistance", to say where the channel is read.')
+        if self.reference and not self.voltage:
+            raise ValueError('a reference shunt goes with "voltage", not with "resistance".')
+        if self.sensor and self.reference:
+            raise ValueError('a thermometer is read as a "resistance", without a reference shunt.')
+        if self.sensor and self.sensor.lower().startswith("tc") != (self.signal_unit == "V"):
+            raise ValueError(f"a {self.sensor} sensor cannot be read in {self.signal_unit}. Check its input.")
+        return self
+
+    @property
+    def terminals(self) -> VoltageInput | ResistanceInput:
+        terminals = self.voltage or self.resistance
+        assert terminals is not None
+        return terminals
+
+    @property
+    def inputs(self) -> dict[str, VoltageInput | ResistanceInput]:
+        """By their key in the file, which is also the role of their readings."""
+        inputs = {"voltage": self.voltage, "resistance": self.resistance, "reference": self.reference}
+        return {role: terminals for role, terminals in inputs.items() if terminals}
+
+    @property
+    def signal_unit(self) -> str:
+        return "Ω" if self.resistance or self.reference else "V"
+
+    @property
+    def unit(self) -> str:
+        return "°C" if self.sensor else self.signal_unit
+
+    @property
+    def watched_unit(self) -> str:
+        """An interlock watches the voltage across a shunt, which has no resistance to show while it is off."""
+        return "V" if self.reference else self.unit
+
+    @property
+    def quantity(self) -> str:
+        return {"°C": "temperature", "Ω": "resistance", "V": "voltage"}[self.unit]
+
+    def characteristic(self) -> Sensor:
+        """The thermometer's curve as the bench gives it. Raises FitError if it is incomplete."""
+        return sensor(self.sensor or "", self.coefficients, self.junction)

@@ -1,0 +1,60 @@
+"""The bench file as a whole."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from drivers.roles import CurrentSource
+from drivers.settings import Settings
+from procedures.bench.channels import Channel, ResistanceInput, VoltageInput
+from procedures.bench.instruments import Instrument
+from procedures.bench.simulation import Simulated
+from procedures.bench.watch import Interlock, Room
+from procedures.document import Schema
+from procedures.names import Format, Name
+from procedures.units import AS_TEXT, in_unit
+
+
+class Bench(Schema):
+    format: Format
+    name: Name = "Bench"
+    mains: Annotated[float, Field(ge=45, le=65), in_unit("Hz"), AS_TEXT] = 50.0
+    instruments: dict[Name, Instrument]
+    channels: dict[Name, Channel] = Field(default_factory=dict)
+    room: Room | None = None
+    interlocks: tuple[Interlock, ...] = ()
+    simulation: dict[Name, Simulated] = Field(default_factory=dict)
+
+    def settings(self, instrument: str) -> Settings:
+        return self.instruments[instrument].settings(instrument, self.mains)
+
+    def plays(self, instrument: str, role: type) -> bool:
+        """Whether the instrument can act in this role, one of the protocols in `drivers.roles`."""
+        roles = self.instruments[instrument].model.roles(self.settings(instrument))
+        return any(role in played.__mro__ for played in roles)
+
+    def playing(self, role: type) -> list[str]:
+        return [name for name in self.instruments if self.plays(name, role)]
+
+    @property
+    def watching(self) -> set[str]:
+        """The instruments that every run reads, for the interlocks and the room."""
+        names = {self.room.instrument} if self.room else set()
+        for interlock in self.interlocks:
+            if interlock.channel:
+                names.add(self.channels[interlock.channel].terminals.instrument)
+            elif interlock.source:
+                names.add(interlock.source)
+        return names
+
+    def reading_seconds(self, terminals: VoltageInput | ResistanceInput) -> float:
+        name = terminals.instrument
+        return self.instruments[name].model.seconds_per_reading(self.settings(name), terminals.input)
+
+    def source_of(self, channel: str) -> str | None:
+        """The source that drives a shunt's channel: the one it names, or else the bench's only one."""
+        wired = self.channels[channel]
+        if wired.source or not wired.reference:
+            return wired.source
+        sources = self.playing(CurrentSource)
+        return sources[0] if len(sources) == 1 else None

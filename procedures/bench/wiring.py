@@ -1,0 +1,146 @@
+"""Whether the parts of a bench fit together, and whether each instrument can do what is asked of it."""
+
+from collections.abc import Collection
+
+from drivers.roles import CurrentSource, Input, Ohmmeter, RoomMonitor, Source, TemperatureSource, Voltmeter
+from fitting.errors import FitError
+from fitting.scales.names import UnknownSensor
+from procedures.bench.channels import Channel, ResistanceInput
+from procedures.bench.schema import Bench
+from procedures.bench.watch import ROOM_UNITS, Interlock
+from procedures.document import Document
+from procedures.problems import InvalidFile, suggestion
+from procedures.syntax import Place
+
+_ROLE_NAMES: dict[type, str] = {
+    Voltmeter: "read a voltage",
+    Ohmmeter: "read a resistance",
+    Source: "be set",
+    CurrentSource: "source a current",
+    TemperatureSource: "hold a temperature",
+    RoomMonitor: "read the room's conditions",
+}
+
+
+def load_bench(document: Document) -> Bench:
+    bench = Wiring(document).bench
+    if bench is None or document.problems:
+        raise InvalidFile(document.problems)
+    return bench
+
+
+class Wiring:
+    """Validates a bench file, noting problems in its document. `bench` is what is valid of it."""
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.bench = document.salvage(Bench, document.tree)
+        if self.bench:
+            self._check(self.bench)
+
+    def lacks(self, section: str, name: str, valid: Collection[str]) -> str | None:
+        """Why a name cannot be used: None if it can, and "" if its own problem is already reported."""
+        if name in valid:
+            return None
+        written = self.document.tree.get(section)
+        if isinstance(written, dict) and name in written:
+            return ""
+        return f'{self.document.name} has no {section.removesuffix("s")} "{name}". {suggestion(name, valid)}'
+
+    def unfit(self, instrument: str, role: type) -> str | None:
+        """As `lacks`, for an instrument in a role."""
+        assert self.bench is not None
+        problem = self.lacks("instruments", instrument, self.bench.instruments)
+        if problem is None and not self.bench.plays(instrument, role):
+            title = self.bench.instruments[instrument].model.title
+            able = self.bench.playing(role)
+            remedy = f"Use {' or '.join(able)}." if able else "Add an instrument that can."
+            return f'"{instrument}" is a {title}, which cannot {_ROLE_NAMES[role]}. {remedy}'
+        return problem
+
+    def fine(self, place: Place, problem: str | None) -> bool:
+        if problem:
+            self.document.complain(place, problem)
+        return problem is None
+
+    def _check(self, bench: Bench) -> None:
+        self._check_instruments(bench)
+        for name, channel in bench.channels.items():
+            self._check_channel(bench, name, channel)
+        if bench.room:
+            self._check_input(bench, ("room",), bench.room.instrument, RoomMonitor, Input(bench.room.channel))
+        for index, interlock in enumerate(bench.interlocks):
+            self._check_interlock(bench, ("interlocks", index), interlock)
+        for name in bench.simulation:
+            if self.lacks("instruments", name, bench.instruments) and self.lacks(
+                "channels", name, bench.channels
+            ):
+                remedy = suggestion(name, [*bench.channels, *bench.instruments])
+                self.fine(
+                    ("simulation", name), f'"{name}" is no channel or instrument of this bench. {remedy}'
+                )
+
+    def _check_instruments(self, bench: Bench) -> None:
+        owners: dict[tuple[str, int | None], str] = {}
+        for name, instrument in bench.instruments.items():
+            place = ("instruments", name)
+            self.fine(place, instrument.model.settings_problem(bench.settings(name)))
+            owner = owners.setdefault((instrument.location, instrument.address), name)
+            if owner != name:
+                self.fine((*place, "resource"), f'"{name}" has the same resource as "{owner}". Correct one.')
+            if bench.plays(name, CurrentSource) and instrument.limits.current is None:
+                message = f'"{name}" has no current limit, so a slip could destroy a shunt. Add limits: {{current: ...}}.'
+                self.document.warnings.append(self.document.problem(place, message))
+
+    def _check_input(
+        self, bench: Bench, place: Place, name: str, role: type, where: Input, amperes: float | None = None
+    ) -> None:
+        if self.fine((*place, "instrument"), self.unfit(name, role)):
+            self.fine(
+                place, bench.instruments[name].model.input_problem(bench.settings(name), role, where, amperes)
+            )
+
+    def _check_channel(self, bench: Bench, name: str, channel: Channel) -> None:
+        place = ("channels", name)
+        for key, wired in channel.inputs.items():
+            role, amperes = (
+                (Ohmmeter, wired.current) if isinstance(wired, ResistanceInput) else (Voltmeter, None)
+            )
+            self._check_input(bench, (*place, key), wired.instrument, role, wired.input, amperes)
+        if len({(wired.instrument, wired.channel) for wired in channel.inputs.values()}) < len(
+            channel.inputs
+        ):
+            self.fine(
+                (*place, "reference"), "the reference is on the same input as the shunt. Give its channel."
+            )
+        if channel.source:
+            self.fine((*place, "source"), self.unfit(channel.source, CurrentSource))
+        elif channel.reference and len(sources := bench.playing(CurrentSource)) > 1:
+            self.fine(place, f'"{name}" needs a source, to say which of {", ".join(sources)} drives it.')
+        if channel.sensor:
+            try:
+                channel.characteristic()
+            except FitError as error:
+                # Without coefficients it may be the item under calibration, or be in the register.
+                if channel.coefficients or isinstance(error, UnknownSensor) or channel.voltage:
+                    self.fine((*place, "coefficients" if channel.coefficients else "sensor"), str(error))
+
+    def _check_interlock(self, bench: Bench, place: Place, interlock: Interlock) -> None:
+        unit = ROOM_UNITS[interlock.room or "temperature"]
+        if interlock.channel:
+            if not self.fine((*place, "channel"), self.lacks("channels", interlock.channel, bench.channels)):
+                return
+            channel = bench.channels[interlock.channel]
+            unit = channel.watched_unit
+        elif interlock.source:
+            self.fine((*place, "source"), self.unfit(interlock.source, TemperatureSource))
+        elif "room" not in self.document.tree:
+            self.fine(
+                place, 'this interlock needs a room monitor. Add "room: {instrument: ...}" to the bench.'
+            )
+        try:
+            low, high = interlock.bounds(unit)
+        except ValueError as error:
+            self.fine(place, f"interlock on {interlock.subject}: {error}")
+        else:
+            self.fine(place, None if low < high else "the interlock's min is not below its max.")

@@ -1,0 +1,39 @@
+"""The procedure file as a whole. Its steps are validated one by one, once their parameters are known."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from procedures.document import Schema
+from procedures.fits import Fitted
+from procedures.names import Format, Name
+from procedures.units import AnyAmount
+
+
+class Limit(Schema):
+    min: AnyAmount | None = None
+    max: AnyAmount | None = None
+    guard_band: float = Field(0.0, ge=0)
+    """How far inside the limit a result must lie to be accepted, in multiples of its U."""
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("a limit needs a min, a max or both.")
+        return self
+
+    def bounds(self, unit: str) -> tuple[float | None, float | None]:
+        return self.min.to(unit) if self.min else None, self.max.to(unit) if self.max else None
+
+
+class Procedure(Schema):
+    format: Format
+    name: Name = "Procedure"
+    description: str = ""
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    """Defaults for `$name` anywhere below; `--set name=value` overrides them."""
+    steps: list[Any] = Field(min_length=1)
+    fits: dict[Name, Fitted] = Field(default_factory=dict)
+    """For each channel, a curve through the points that `measure` takes `at` known values."""
+    limits: dict[Name, Limit] = Field(default_factory=dict)
+    """By the name of a result. `tau` stands for `10A.tau`, `20A.tau` and so on."""

@@ -1,0 +1,82 @@
+"""The names that a procedure's results will have, known before it runs so that its limits can be checked."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+
+from procedures.document import Document
+from procedures.procedure import Procedure
+from procedures.problems import suggestion
+from procedures.survey import Survey, Yield
+
+
+def labels(yields: Sequence[Yield]) -> dict[int, str]:
+    """For each step, what goes before its results' names: as little as tells them apart."""
+    sharing: dict[str, list[Yield]] = {}
+    for given in yields:
+        for quantity in given.units:
+            sharing.setdefault(quantity, []).append(given)
+    channels = {quantity: Counter(given.channel for given in group) for quantity, group in sharing.items()}
+    drafts: dict[int, str] = {}
+    for given in yields:
+        rivals = [channels[quantity] for quantity in given.units]
+        parts = [given.channel] if any(len(counts) > 1 for counts in rivals) else []
+        if given.at and any(counts[given.channel] > 1 for counts in rivals):
+            parts.append(str(given.at).replace(" ", ""))
+        drafts[given.step] = given.name or ".".join(parts)
+    uses = Counter((drafts[given.step], quantity) for given in yields for quantity in given.units)
+    seen: Counter[str] = Counter()
+    for given in yields:
+        draft = drafts[given.step]
+        if any(uses[draft, quantity] > 1 for quantity in given.units):
+            seen[draft] += 1
+            drafts[given.step] = result_key(draft, str(seen[draft]))
+    return drafts
+
+
+def result_key(label: str, quantity: str) -> str:
+    return f"{label}.{quantity}" if label else quantity
+
+
+def limited(limit: str, keys: Collection[str]) -> list[str]:
+    """The results that a limit applies to: the one of that name, or else all that end in it.
+
+    >>> limited("tau", ["10A.tau", "50A.tau", "power"])
+    ['10A.tau', '50A.tau']
+    """
+    return [limit] if limit in keys else [key for key in keys if key.endswith(f".{limit}")]
+
+
+def curve_label(procedure: Procedure, channel: str) -> str:
+    return channel if len(procedure.fits) > 1 else ""
+
+
+def check_results(document: Document, procedure: Procedure, survey: Survey, named: Mapping[int, str]) -> None:
+    """Note every fit that has no points, and every limit that has no result or the wrong unit."""
+    units = dict(survey.results)
+    for given in survey.yields:
+        units |= {result_key(named[given.step], quantity): unit for quantity, unit in given.units.items()}
+    for channel, fit in procedure.fits.items():
+        points = [given.at for given in survey.yields if (given.kind, given.channel) == ("measure", channel)]
+        known = [at for at in points if at]
+        if not known or len(known) < len(points) or not all(at.is_in(known[0].unit) for at in known):
+            message = f'a fit of "{channel}" needs measure steps of it, each with an "at" of the same kind.'
+            document.complain(("fits", channel), message)
+            continue
+        found = fit.parameter_units(known[0].unit, survey.bench.channels[channel].unit)
+        units |= {result_key(curve_label(procedure, channel), name): unit for name, unit in found.items()}
+        if len(known) < len(found):
+            message = f"{fit.model} has {len(found)} parameters, but there are only {len(known)} points."
+            document.complain(("fits", channel), message)
+    for name, limit in procedure.limits.items():
+        keys = limited(name, units)
+        if not keys:
+            remedy = suggestion(name, dict.fromkeys(key.rpartition(".")[2] for key in units))
+            document.complain(("limits", name), f'no step gives a result "{name}". {remedy}')
+        for unit in {units[key] for key in keys}:
+            try:
+                low, high = limit.bounds(unit)
+            except ValueError as error:
+                document.complain(("limits", name), f"{name}: {error}")
+            else:
+                if low is not None and high is not None and low > high:
+                    document.complain(("limits", name), f"{name}: the min is above the max.")
