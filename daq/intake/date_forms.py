@@ -6,10 +6,10 @@ from functools import lru_cache
 ZEROED = str.maketrans("123456789", "0" * 9)
 
 _MONTHS = (
-    "jan january januar jän janv janvier ene", "feb february februar févr février", "mar march mär märz mrz mars",
-    "apr april avr avril abr", "may mai", "jun june juni juin", "jul july juli juil juillet",
-    "aug august août ago", "sep sept september septembre", "oct october okt oktober octobre",
-    "nov november novembre", "dec december dez dezember déc décembre dic",
+    "jan january januar jän janv janvier ene", "feb february februar févr février",
+    "mar march mär märz mrz mars", "apr april avr avril abr", "may mai", "jun june juni juin",
+    "jul july juli juil juillet", "aug august août ago", "sep sept september septembre",
+    "oct october okt oktober octobre", "nov november novembre", "dec december dez dezember déc décembre dic",
 )  # fmt: skip
 MONTHS = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
 ZONE_HOURS = {
@@ -39,7 +39,8 @@ _FORMS = [
     for form in (
         *(rf"{_WEEKDAY}{day}(?:(?:[T_]|,?\s+){_CLOCK}{_ZONE})?" for day in _DAYS),
         rf"{_WEEKDAY}{_NAME} +(?P<day>00?) {_CLOCK}{_ZONE} (?P<year>0000)",
-        rf"(?P<year>0000)(?P<month>00)(?P<day>00)[T_ -](?P<hour>00)(?P<minute>00)(?P<second>00){_FRACTION}{_ZONE}",
+        rf"(?P<year>0000)(?P<month>00)(?P<day>00)[T_ -]"
+        rf"(?P<hour>00)(?P<minute>00)(?P<second>00){_FRACTION}{_ZONE}",
         r"(?P<year>0000)-(?P<month>00)",
         rf"{_NAME}[- ](?P<year>0000)",
         r"(?P<minute>00?):(?P<second>00)[.,](?P<fraction>0+)",

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from daq.intake.grid import SEPARATOR
 from daq.intake.options import Unreadable
 
 MAX_LINES = 20_000_000
@@ -13,20 +14,24 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_PLAIN = {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.+-:/()[]"} | {"\ufeff": "", "\u200b": ""}
+_LOOKALIKES = re.compile(f"[{''.join(_PLAIN)}]")  # full-width forms, and characters of no width
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[list[str], str]:
     """The lines, of which the last is empty if the file ends as it should, and the encoding."""
     encoding = encoding or _detect(content)
     try:
+        b" ".decode(encoding, "ignore")  # Refuses codecs that do not give text.
         # Not final: a logger that lost power may have written half a character.
-        b" ".decode(encoding, "ignore")
         text = codecs.getincrementaldecoder(encoding)().decode(content, final=False)
     except LookupError:
         raise Unreadable(f'"{encoding}" is not an encoding. Try --encoding utf-8 or cp1252.') from None
     except UnicodeError:
         raise Unreadable(f"this is not {encoding} text. Name its encoding with --encoding.") from None
-    text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
+    text = text.rstrip("\0\x1a").replace(SEPARATOR, " ")
+    if not text.isascii():
+        text = _LOOKALIKES.sub(lambda match: _PLAIN[match[0]], text)
     if len(re.findall(r"[\0-\x08\x0e-\x1a]", text[:4096])) > len(text[:4096]) / 20:
         raise Unreadable("this is neither text nor a workbook. Unpack it, or export it as CSV or xlsx.")
     if "\r" in text:

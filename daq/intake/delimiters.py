@@ -47,9 +47,9 @@ def may_be_decimals(grid: Grid) -> bool:
     return bool(joined) and not spaced and all("." not in cell and match_number(cell) for cell in joined)
 
 
-def is_unsettled(grid: Grid, names: Sequence[str]) -> bool:
+def is_unsettled(grid: Grid, headings: Sequence[Sequence[str]]) -> bool:
     """Whether only the user can say if the commas in a table's rows are decimal marks."""
-    return (not names or is_units_row(names[1:])) and may_be_decimals(grid)
+    return (not headings or is_units_row(headings[0][1:])) and may_be_decimals(grid)
 
 
 def split_spaced(lines: list[str], header_line: int | None) -> Grid:

@@ -38,6 +38,8 @@ class Grid:
     def column(self, index: int) -> list[str]:
         """One cell of every row, not stripped; blank where a row is too short."""
         at = self._split_at
+        if at and not index:
+            return [record.partition(at)[0] for record in self.records]
         return [
             cells[index] if len(cells := record.split(at, index + 1)) > index else ""
             for record in self.records

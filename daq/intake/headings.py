@@ -85,7 +85,8 @@ def matching(wanted: str, headings: Sequence[Heading]) -> list[int]:
         lambda heading: [*heading.aliases, *(split_unit(alias)[0] for alias in heading.aliases)],
         lambda heading: [re.sub(r"\s*[(\[<].*|_[a-zA-Z]$", "", heading.text)],
     )
-    for group in (views, loosely):
+    is_position = wanted.strip() in map(str, range(len(headings) + 1))
+    for group in [views] if is_position else [views, loosely]:
         for fold in folds:
             for view in group:
                 key = fold(wanted)

@@ -29,6 +29,7 @@ _GROUPED = {
 }
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPACING = re.compile(r"[\s'’]")
+_ONES = str.maketrans("23456789", "1" * 8)
 _CHUNK = 256
 
 
@@ -44,7 +45,10 @@ class Numbers:
 
 def match_number(cell: str) -> re.Match[str] | None:
     """The parts of a number under either decimal mark, if the cell holds one and at most a known unit."""
-    match = _NUMBER.fullmatch(cell.strip()) if len(cell) < 100 else None
+    cell = cell.strip()
+    if cell.endswith((")", "-")):  # a spreadsheet's (1.5) and 1.5-
+        cell = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", cell)
+    match = _NUMBER.fullmatch(cell) if len(cell) < 100 else None
     if not match or (match["unit"] and not units.measure(match["unit"])):
         return None
     digits = _SPACING.sub("", match["digits"])
@@ -57,8 +61,10 @@ def mark_evidence(cells: Iterable[str]) -> dict[str, int]:
     "grouped" has thousands for certain, and "hundreds" is a whole number just too small to have any.
     """
     first: dict[str, int] = {}
-    for row, cell in enumerate(cells):
-        if not (match := match_number(cell)):
+    shapes = "\n".join(cells).translate(_ONES).split("\n")
+    first_rows = dict(zip(reversed(shapes), reversed(range(len(shapes))), strict=True))
+    for shape, row in sorted(first_rows.items(), key=lambda item: item[1]):
+        if not (match := match_number(shape)):
             continue
         digits = match["digits"]
         marks = [mark for mark in digits if mark in ".,"]
@@ -176,17 +182,24 @@ def _plain(cells: Sequence[str], decimal: DecimalMark) -> list[float]:
 
 
 def _unify(column: Numbers, written: dict[int, str]) -> None:
-    counts = Counter(written.values())
-    heading = column.unit if any(units.factor(unit, column.unit) for unit in counts) else ""
-    column.unit = heading or counts.most_common(1)[0][0]
+    """Bring every value to one unit, and leave out those whose unit is another kind or cannot be told."""
+    rows = np.flatnonzero(~np.isnan(column.values)).tolist()
+    counts, bare = Counter(written.values()), len(rows) - len(written)
+    headed = units.measure(column.unit) and (bare or any(units.factor(unit, column.unit) for unit in counts))
+    if not headed:
+        commonest = counts.most_common(1)[0][0]
+        # Among bare numbers, 1.5 V is likely in their unit; 1500 mV is likely marked because it is not.
+        if bare <= len(written) or (units.measure(commonest) or ("", 0))[1] == 1:
+            column.unit = commonest
     factors = {unit: units.factor(unit, column.unit) for unit in counts}
     if converted := [unit for unit, factor in factors.items() if factor not in (None, 1)]:
         column.notes.append(f"has values in {', '.join(converted)}, which were converted to {column.unit}")
-    for row in np.flatnonzero(~np.isnan(column.values)).tolist():
+    for row in rows:
         if row not in written:
-            if converted and not heading:
+            if converted and not headed:
                 column.values[row], column.reasons[row] = math.nan, "has no unit, where the others vary"
         elif (factor := factors[written[row]]) is None:
-            column.values[row], column.reasons[row] = math.nan, f"is in {written[row]}, not {column.unit}"
+            others = column.unit or "no stated unit"
+            column.values[row], column.reasons[row] = math.nan, f"is in {written[row]}, the rest in {others}"
         elif factor != 1:
             column.values[row] = float(f"{column.values[row] * factor:.15g}")

@@ -44,8 +44,9 @@ def find_strays(
     worded = _worded(first_cells)
     labelled = layout.pattern[0] == TEXT or len(worded) > len(body) / 2
     commented = labelled and sum(bool(COMMENT.match(first_cells[row])) for row in worded) < len(body) / 2
+    firsts = [cells[0] for cells in layout.headings]
     for row in worded:
-        if layout.headings and first_cells[row].strip() == layout.headings[0][0] and len(layout.pattern) > 1:
+        if first_cells[row].strip() in firsts and body.row(row) in layout.headings:
             strays[row] = "repeats the header"
         elif (commented and COMMENT.match(first_cells[row])) or not (labelled or len(layout.pattern) == 1):
             strays[row] = f'begins with "{first_cells[row].strip()[:40]}", and is not a row of readings'

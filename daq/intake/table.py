@@ -67,7 +67,7 @@ class Table:
     def select(self, *wanted: str) -> Selection:
         """The columns, as numbers or dates, in the rows where every one of them has a value."""
         chosen, notes = self._resolve(wanted)
-        notes += self._doubts(chosen)
+        notes += self._doubts(chosen, by_name=any(self.find(each) is not None for each in wanted))
         interpreter = Interpreter(
             self._body, self._headings, self._sample, [*self._strays], self._source.delimiter, self._options
         )
@@ -104,29 +104,28 @@ class Table:
             chosen.append([index or 0 for index in indices])
         return chosen, [] if first else ["Positions count from 1, but as one is 0 these were counted from 0."]
 
-    def _doubts(self, chosen: list[list[int]]) -> list[str]:
+    def _doubts(self, chosen: list[list[int]], by_name: bool) -> list[str]:
         """Refuse, or warn of, what may make the columns other than they seem."""
-        names = self._layout.headings[0] if self._layout.headings else []
-        if self._source.delimiter == "," and not (self._options.delimiter or self._options.decimal == "."):
-            if chosen == [[0]] and delimiters.is_unsettled(self._body, names):
-                raise self._error(
-                    f'"{self._body.records[0][:40]}" is ambiguous: it may be one number or two. '
-                    "Give --decimal comma for one, or --delimiter comma for two.",
-                    row=0,
-                )
-            last = [row[len(names)] for row in self._sample if len(row) > len(names)]
-            if names and len(last) > len(self._sample) / 2 and all(map(str.isdecimal, last)):
-                raise self._error(
-                    f"the rows have more cells than the {len(names)} headings, so commas may be both delimiter "
-                    "and decimal mark. Export with semicolons, or give --delimiter comma if they are not.",
-                    row=0,
-                )
-        if names and len(self._layout.pattern) > len(names) and self._layout.pattern.endswith(VALUE):
-            return [f"The rows have more cells than the {len(names)} headings: check that they line up."]
-        above = sum(pattern_of(row) == self._layout.pattern for row in sample_of(self._preamble))
-        if above > 1 and self._layout.pattern.startswith(VALUE):
+        layout, options = self._layout, self._options
+        guessed_comma = self._source.delimiter == "," and not (options.delimiter or options.decimal == ".")
+        if guessed_comma and chosen == [[0]] and delimiters.is_unsettled(self._body, layout.headings):
+            raise self._error(
+                f'"{self._body.records[0][:40]}" is ambiguous: it may be one number or two. '
+                "Give --decimal comma for one, or --delimiter comma for two.",
+                row=0,
+            )
+        if layout.header_line and self._source.delimiter != SPACES:
+            named = int(self._preamble.widths()[self._preamble.lines == layout.header_line][0])
+            if VALUE in layout.pattern[named:] and len(self._body):
+                cause = f"rows have {len(layout.pattern)} cells but there are {named} headings"
+                cause += ", so commas may be both delimiter and decimal mark" if guessed_comma else ""
+                if by_name:
+                    raise self._error(f"the {cause}. Mend the file, or give the columns by position.", row=0)
+                return [f"The {cause}. Check the columns."]
+        above = sum(pattern_of(row) == layout.pattern for row in sample_of(self._preamble))
+        if above and layout.pattern.startswith(VALUE):
             return [
-                f"{above} rows above the table look like readings too; --header-line picks another table."
+                f"{above} row(s) above the table look like readings, but were not read; see --header-line."
             ]
         return []
 

@@ -30,7 +30,7 @@ _FIXED = {
     r"nF": ("F", 1e-9),
     r"[uμ]F": ("F", 1e-6),
 }
-_OTHERS = {"°", "F", "dB", "dBm", "psi", "Torr", "rpm", "lx", "mT", "rad", "deg", "mol"}
+_OTHERS = {"°", "F", "dB", "dBm", "psi", "Torr", "rpm", "lx", "mT", "rad", "deg", "mol", "counts", "mmHg"}
 
 
 @lru_cache(maxsize=1024)

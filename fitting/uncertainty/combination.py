@@ -22,6 +22,8 @@ HALF_WIDTH_PER_U: dict[Distribution, float] = {
 
 _REACH = 8.0  # standard deviations, beyond which no sum of these distributions has any weight left
 _ERRORS = np.linspace(0, _REACH, 4097)
+_STEPS = np.linspace(-2, 2, 1401)
+_DEVIATES = np.sinh(_STEPS + _STEPS**3)  # dense near the middle, and far into Student's tails
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,9 @@ class Combined:
 def combine(terms: Iterable[Term], probability: float = 0.9545) -> Combined:
     """Add independent terms in quadrature, and find the coverage factor that their shapes call for.
 
-    The error is distributed as the convolution of the terms, and u as an estimate with the
-    Welch–Satterthwaite degrees of freedom (GUM G.4); k is the quantile of their ratio. For normal terms that
-    is Student's t, and for one dominant rectangle it is the 1.65 of GUM G.1.3.
+    Terms that are normal, or whose size is itself uncertain, together make one Student distribution with the
+    Welch–Satterthwaite degrees of freedom (GUM G.4). It is convolved with the shapes of the others. So k is
+    Student's t for normal terms, and the 1.65 of GUM G.1.3 for one dominant rectangle.
 
     >>> round(combine([Term("reference", 3.0), Term("meter", -4.0)]).U, 2)
     10.0
@@ -63,11 +65,10 @@ def combine(terms: Iterable[Term], probability: float = 0.9545) -> Combined:
             raise FitError(f"{term.name} needs a finite uncertainty and degrees of freedom above zero.")
     u = math.hypot(*(term.u for term in terms))
     shares = [Term(term.name, abs(term.u) / u, term.distribution, term.dof) for term in terms if term.u]
-    inverse_dof = sum(share.u**4 / share.dof for share in shares)
-    dof = 1 / inverse_dof if inverse_dof else math.inf
+    dof = _effective_dof(shares)
     k = student_factor(dof, probability)
-    if any(share.distribution != "normal" for share in shares):
-        k = _quantile(_probability_within(shares), dof, probability, above=2 * k)
+    if bounded := [share for share in shares if share.distribution != "normal" and math.isinf(share.dof)]:
+        k = _quantile(bounded, [share for share in shares if share not in bounded], probability)
     return Combined(u, dof, k, k * u, probability)
 
 
@@ -83,40 +84,43 @@ def student_factor(dof: float, probability: float) -> float:
     return -float(special.ndtri(tail) if dof > 1e12 else special.stdtrit(dof, tail))
 
 
-def _probability_within(shares: Sequence[Term]) -> NDArray[np.float64]:
+def _effective_dof(terms: Sequence[Term]) -> float:
+    u = math.hypot(*(term.u for term in terms))
+    inverse = sum((term.u / u) ** 4 / term.dof for term in terms if term.u)
+    return 1 / inverse if inverse else math.inf
+
+
+def _probability_within(bounded: Sequence[Term]) -> NDArray[np.float64]:
     """P(|sum| ≤ x) at each of `_ERRORS`, from the product of the characteristic functions."""
     harmonics = np.arange(1, len(_ERRORS))
-    frequencies = harmonics * (math.pi / _REACH)
-    normal_variance = sum(share.u**2 for share in shares if share.distribution == "normal")
-    frequencies = frequencies[normal_variance * frequencies**2 < 60]  # the rest is damped to nothing
-    product = np.exp(-normal_variance * frequencies**2 / 2)
-    for share in shares:
-        half_width = share.u * HALF_WIDTH_PER_U[share.distribution]
-        if share.distribution == "rectangular":
-            product *= np.sinc(frequencies * (half_width / math.pi))
-        elif share.distribution == "triangular":
-            product *= np.sinc(frequencies * (half_width / math.tau)) ** 2
-        elif share.distribution == "arcsine":
-            product *= special.j0(frequencies * half_width)
-    sines = -np.fft.rfft(np.r_[0, product / harmonics[: len(product)]], 2 * len(harmonics)).imag
+    frequencies, product = harmonics * (math.pi / _REACH), np.ones(len(harmonics))
+    for term in bounded:
+        phases = frequencies * (term.u * HALF_WIDTH_PER_U[term.distribution])
+        if term.distribution == "arcsine":
+            product *= special.j0(phases)
+        elif term.distribution == "triangular":
+            product *= np.sinc(phases / math.tau) ** 2
+        else:
+            product *= np.sinc(phases / math.pi)
+    sines = -np.fft.rfft(np.r_[0, product / harmonics], 2 * len(harmonics)).imag
     within = _ERRORS / _REACH + sines * (2 / math.pi)
-    within[sum(share.u * HALF_WIDTH_PER_U[share.distribution] for share in shares) <= _ERRORS] = 1
+    within[sum(term.u * HALF_WIDTH_PER_U[term.distribution] for term in bounded) < _ERRORS] = 1
     return np.minimum(np.maximum.accumulate(within), 1)
 
 
-def _quantile(within: NDArray[np.float64], dof: float, probability: float, above: float) -> float:
-    """The k at which the error lies within k times an estimate of u that is distributed as √(χ²/dof)."""
-    logs = np.zeros(1)
-    if dof < 1e8:
-        spread = 1 / math.sqrt(2 * dof)
-        logs = np.linspace(-7 * spread - 12 / dof, min(7 * spread, 3.0), 400)
-    weights = np.exp(min(dof, 1e8) * (logs - np.expm1(2 * logs) / 2))
-    estimates, weights = np.exp(logs), weights / weights.sum()
-    low, high = 0.0, max(above, 2.0)
-    for _ in range(24):
+def _quantile(bounded: Sequence[Term], others: Sequence[Term], probability: float) -> float:
+    """The half-width that holds the sum of the bounded terms and the Student distribution of the others."""
+    within = _probability_within(bounded)
+    within = within[: np.argmax(within) + 1]
+    errors = _ERRORS[: len(within)]
+    scale, dof = math.hypot(*(term.u for term in others)), _effective_dof(others)
+    if not scale:
+        return float(np.interp(probability, within, errors))
+    below = special.ndtr(_DEVIATES) if dof > 1e12 else special.stdtr(dof, _DEVIATES)
+    deviations, middles, masses = scale * _DEVIATES, (errors[1:] + errors[:-1]) / 2, np.diff(within)
+    low, high = 0.0, errors[-1] + scale * student_factor(dof, probability)
+    for _ in range(20):
         k = (low + high) / 2
-        if np.interp(k * estimates, _ERRORS, within) @ weights < probability:
-            low = k
-        else:
-            high = k
-    return high
+        inside = np.interp(k - middles, deviations, below) + np.interp(k + middles, deviations, below) - 1
+        low, high = (k, high) if inside @ masses < probability else (low, k)
+    return float(high)

@@ -1,0 +1,1 @@
+"""An uncertainty budget, from its YAML file to its table."""
