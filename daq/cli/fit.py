@@ -95,7 +95,11 @@ def command(
         advice := _advice(result, points, shape)
     ):
         extras["advice"] = asdict(advice)
-    if compare:
+    if compare and not result.dof:
+        output.say(
+            "With no degrees of freedom every method gives the same curve: there is nothing to compare."
+        )
+    elif compare:
         extras["comparison"] = _comparison(result, points, shape | points.errors)
     if plot:
         from daq.reports.fit_plot import save_fit_plot

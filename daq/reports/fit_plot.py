@@ -12,7 +12,7 @@ from fitting import Fit
 from fitting.arrays import Array
 
 FORMATS = (".png", ".svg", ".pdf")
-_DATA, _CURVE, _ALERT = "#1f2933", "#0b6bcb", "#c2410c"
+_DATA, _CROWD, _CURVE, _ALERT = "#1f2933", "#8794a1", "#0b6bcb", "#c2410c"
 _FEW = 300  # Points that can be told apart, each with its error bar.
 
 
@@ -66,7 +66,7 @@ def fit_figure(fit: Fit, x_label: str, y_label: str, probability: float = 0.95) 
 
 def _draw_points(axes: Axes, fit: Fit, x: Array, y: Array) -> None:
     if fit.n > _FEW:
-        axes.plot(x, y, ".", color=_DATA, markersize=2, alpha=0.5, rasterized=True, label="readings")
+        axes.plot(x, y, ".", color=_CROWD, markersize=2, zorder=0.5, rasterized=True, label="readings")
     else:
         label = "readings" if fit.uy is None else "readings ± u"
         axes.errorbar(

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from fitting.estimators.estimate import Estimate
 from fitting.estimators.problem import NEARLY_SINGULAR, SINGULAR
@@ -25,7 +26,10 @@ def determined(
 ) -> Check:
     doubt = _redundant(estimate, model)
     if not isinstance(model, LinearModel) and math.isfinite(estimate.scatter):
-        own = model.doubt(values, u)
+        # A scatter estimated from few points makes three uncertainties less rare than they should be.
+        known = estimate.solution.weighting.absolute
+        student = 1.0 if known else float(stdtrit(estimate.dof, ndtr(_REACH))) / _REACH
+        own = model.doubt(values, {name: student * each for name, each in u.items()})
         doubt = own or doubt or (_flat_profile(estimate) if own is None and not at_bounds else "")
     if not doubt and not all(map(math.isfinite, values.values())):
         doubt = "A parameter overflows. Put the origin x0 nearer the data."
