@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fitting.errors import FitError
 
@@ -78,6 +77,8 @@ def student_factor(dof: float, probability: float) -> float:
     >>> round(student_factor(4, 0.95), 3), round(student_factor(math.inf, 0.95), 3)
     (2.776, 1.96)
     """
+    from scipy import special
+
     if not 0 < probability < 1:
         raise FitError(f"A coverage probability lies between 0 and 1, such as 0.95; not {probability:g}.")
     tail = (1 - probability) / 2
@@ -92,6 +93,8 @@ def _effective_dof(terms: Sequence[Term]) -> float:
 
 def _probability_within(bounded: Sequence[Term]) -> NDArray[np.float64]:
     """P(|sum| ≤ x) at each of `_ERRORS`, from the product of the characteristic functions."""
+    from scipy import special
+
     harmonics = np.arange(1, len(_ERRORS))
     frequencies, product = harmonics * (math.pi / _REACH), np.ones(len(harmonics))
     for term in bounded:
@@ -110,6 +113,8 @@ def _probability_within(bounded: Sequence[Term]) -> NDArray[np.float64]:
 
 def _quantile(bounded: Sequence[Term], others: Sequence[Term], probability: float) -> float:
     """The half-width that holds the sum of the bounded terms and the Student distribution of the others."""
+    from scipy import special
+
     within = _probability_within(bounded)
     within = within[: np.argmax(within) + 1]
     errors = _ERRORS[: len(within)]

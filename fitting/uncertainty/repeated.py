@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
 from fitting.errors import FitError
 from fitting.uncertainty.combination import student_factor
@@ -75,6 +74,8 @@ def _allowance(standardised: NDArray[np.float64]) -> tuple[float, float]:
     every coefficient is weighed by its restricted likelihood, and the mixture of their Student
     distributions is summed up as the one with the same 68 % and 95 % intervals.
     """
+    from scipy import special
+
     n = len(standardised)
     count = min(n, _BLOCKS)
     edges = np.linspace(0, n, count + 1).round().astype(int)

@@ -18,7 +18,7 @@ from fitting.uncertainty.combination import Term, combine
         ([Term("a", 1, "arcsine")], math.sin(0.95 * math.pi / 2) * math.sqrt(2)),
         ([Term("a", 1, "rectangular")] * 4, 3.8794 / 2),  # JCGM 101, 9.2.3
         ([Term("a", 1, dof=4), Term("b", 1e-3, "rectangular")], 2.776),  # GUM, table G.2
-        ([Term("a", 1, dof=1), Term("b", 1e-3, "arcsine")], 12.706),
+        ([Term("a", 1, dof=1), Term("b", 1e-3, "arcsine")], math.tan(0.95 * math.pi / 2)),  # Cauchy
     ],
 )
 def test_coverage_factors_that_are_known_exactly(terms, k):
