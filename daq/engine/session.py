@@ -40,14 +40,14 @@ class Session:
         station: Station,
         progress: Progress,
         clock: Clock,
-        operator: Operator,
+        operator: Operator | None,
         performers: Mapping[str, Performer],
     ) -> None:
         self.plan, self.bench, self.facts = plan, plan.bench, facts
         self.elapsed = journal.elapsed
         self.amperes: dict[str, float] = {}  # What each source that is on has been set to.
         self.celsius: dict[str, float] = {}
-        self.stop_cause: str | None = None
+        self._stop_cause: str | None = None
         self.watch = Watch(self)
         self._journal, self._station, self._progress = journal, station, progress
         self._clock, self._operator, self._performers = clock, operator, performers
@@ -84,15 +84,19 @@ class Session:
         """The run so far, as the analysis will see it."""
         return load_record(self._journal.store, self._journal.run, self.plan)
 
+    def request_stop(self, cause: str) -> None:
+        """Takes effect at the next `attend`, when the reading under way has been committed."""
+        self._stop_cause = self._stop_cause or cause
+
     def attend(self) -> None:
         """Keep watch, and stop if asked to. Waits do this; call it between points that follow at once."""
         self._station.expect(0)
         self._progress.update()
         for request in self._progress.requests:
             if request.kind == "stop":
-                self.stop_cause = request.who
-        if self.stop_cause:
-            raise Stopped(f"Stopped by {self.stop_cause}.")
+                self.request_stop(request.who)
+        if self._stop_cause:
+            raise Stopped(f"Stopped by {self._stop_cause}.")
         self.watch.attend()
 
     def wait(self, seconds: float) -> None:
@@ -125,7 +129,7 @@ class Session:
 
     def _answerer(self, question: Question) -> str | None:
         remote = (request.who for request in self._progress.requests if request.question == question.number)
-        return next(remote, None) or self._operator.answer(question)
+        return next(remote, None) or (self._operator.answer(question) if self._operator else None)
 
     def call(self, instrument: str, action: Callable[[Any], T], pauses: Sequence[float] = PATIENT) -> T:
         """Do something with an instrument's driver, trying again after a fault of its link."""

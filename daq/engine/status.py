@@ -52,6 +52,9 @@ class Observer:
     def event(self, event: Event) -> None:
         pass
 
+    def warning(self, message: str) -> None:
+        """Of something that is no part of the record, such as a report that could not be written."""
+
 
 class Operator(Protocol):
     def answer(self, question: Question) -> str | None:

@@ -1,11 +1,14 @@
 """What the store holds of a run, as the rest of the application sees it."""
 
 import getpass
+import secrets
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from typing import Any, Literal, NamedTuple
+
+from daq.clock import REAL_TIME, Clock
 
 Outcome = Literal["running", "passed", "failed", "error", "aborted", "interrupted"]
 
@@ -68,6 +71,10 @@ class Exclusion(NamedTuple):
     reason: str
     who: str
     utc: str
+
+
+def new_run_id(clock: Clock = REAL_TIME) -> str:
+    return f"{clock.now():%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
 
 
 def stamp(moment: datetime) -> str:

@@ -1,11 +1,11 @@
 """Reading runs back, and adding what may be added to them later: exclusions and evaluations."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
-from sqlalchemy import Connection, Row, Table, func, insert, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Row, Table, func, insert, or_, select, update
 
 from daq.clock import REAL_TIME
 from daq.errors import BadInput, NotFound
@@ -87,8 +87,10 @@ def count_readings(store: Store, run: str) -> int:
         return last_number(connection, tables.readings, run)
 
 
-def read_events(store: Store, run: str, after: int = 0) -> list[Event]:
-    rows = _numbered(store, tables.events, Event._fields, run, after)
+def read_events(store: Store, run: str, after: int = 0, kinds: Collection[str] = ()) -> list[Event]:
+    column = tables.events.c
+    conditions = [column.number > after, *([column.kind.in_(kinds)] if kinds else [])]
+    rows = _numbered(store, tables.events, Event._fields, run, *conditions)
     return [Event._make((*row[:-1], json.loads(row.data))) for row in rows]
 
 
@@ -97,9 +99,9 @@ def read_exclusions(store: Store, run: str) -> list[Exclusion]:
 
 
 def _numbered(
-    store: Store, table: Table, fields: tuple[str, ...], run: str, after: int = 0
+    store: Store, table: Table, fields: tuple[str, ...], run: str, *conditions: ColumnElement[bool]
 ) -> list[Row[Any]]:
-    query = select(*(table.c[name] for name in fields)).where(table.c.run == run, table.c.number > after)
+    query = select(*(table.c[name] for name in fields)).where(table.c.run == run, *conditions)
     with store.reading() as connection:
         return list(connection.execute(query.order_by(table.c.number)))
 
@@ -112,7 +114,7 @@ def latest_evaluation(store: Store, run: str) -> str | None:
         return connection.execute(query).scalar()
 
 
-def add_evaluation(store: Store, run: str, result: str, outcome: Outcome) -> None:
+def add_evaluation(store: Store, run: str, result: str, outcome: Outcome | None = None) -> None:
     with store.writing() as connection:
         append(
             connection,
@@ -122,7 +124,8 @@ def add_evaluation(store: Store, run: str, result: str, outcome: Outcome) -> Non
             software=software(),
             result=result,
         )
-        connection.execute(update(tables.runs).where(tables.runs.c.id == run).values(outcome=outcome))
+        if outcome:
+            connection.execute(update(tables.runs).where(tables.runs.c.id == run).values(outcome=outcome))
 
 
 def add_exclusion(store: Store, run: str, first: int, last: int, reason: str, who: str) -> None:

@@ -1,0 +1,150 @@
+"""One process's part of a run: connect, perform what is unfinished, make safe, and conclude."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import asdict
+
+from daq.analysis.facts import Facts
+from daq.clock import Clock
+from daq.engine.endings import CheckFailed, Stopped
+from daq.engine.progress import Progress
+from daq.engine.session import Session
+from daq.engine.signals import stopping_on_signals
+from daq.engine.station import BRIEF, Station
+from daq.engine.status import Observer, Operator
+from daq.errors import BadInput, Fault
+from daq.results import evaluate_and_keep, publish
+from daq.safety.guardian import Guardian
+from daq.safety.safe_state import SafeState
+from daq.simulation.rig import Rig
+from daq.steps import PERFORMERS
+from daq.steps.lead_in import lead_in
+from daq.store.journal import Journal
+from daq.store.rows import Outcome
+from drivers.errors import InstrumentError
+from drivers.roles import CurrentSource, Identity
+from fitting.errors import FitError
+from procedures.plan import Plan
+
+_log = logging.getLogger(__name__)
+
+
+class Execution:
+    def __init__(
+        self,
+        plan: Plan,
+        facts: Facts,
+        journal: Journal,
+        clock: Clock,
+        rig: Rig | None,
+        observer: Observer,
+        operator: Operator | None,
+    ) -> None:
+        assert journal.store.path is not None
+        self._plan, self._journal, self._rig, self._observer = plan, journal, rig, observer
+        # Simulators in this process die with it, and leave nothing to guard.
+        self._guardian = None if rig else Guardian(journal.store.path, journal.run)
+        self._station = Station(plan.bench, journal.run, clock, self._guardian, rig.resources if rig else {})
+        self._progress = Progress(plan, journal, observer)
+        self._session = Session(
+            plan, facts, journal, self._station, self._progress, clock, rig or operator, PERFORMERS
+        )
+
+    def carry_out(self, recovered: Sequence[SafeState]) -> None:
+        """Raises Fault only if the ending cannot be recorded."""
+        with stopping_on_signals(self._session.request_stop):
+            try:
+                outcome, message = self._perform(recovered)
+            finally:
+                with closing(self._station):
+                    states = self._station.make_safe()
+                if self._guardian:
+                    self._guardian.release(wait=all(state.problem is None for state in states))
+            if dangers := [str(state) for state in states if state.problem]:
+                outcome, message = "error", " ".join([*dangers, message]).strip()
+            try:
+                self._conclude(states, outcome, message)
+            except Exception as error:
+                safe = "" if dangers else " Every source is in its safe state."
+                cause = getattr(error, "orig", error)
+                raise Fault(
+                    f"{message}{safe} The end of run {self._journal.run} was not recorded: {cause}".strip()
+                ) from error
+
+    def _perform(self, recovered: Sequence[SafeState]) -> tuple[Outcome | None, str]:
+        """The outcome is None where it is the result's to decide."""
+        try:
+            for state in recovered:
+                self._note_state(state, "After an earlier run that did not end properly: ")
+            self._connect()
+            self._session.watch.begin()
+            unfinished = self._session.record().unfinished
+            if unfinished and unfinished[0].number > 1:
+                lead_in(self._session, unfinished[0])
+            for planned in unfinished:
+                self._session.perform(planned)
+        except CheckFailed as failure:
+            return "failed", str(failure)
+        except (Stopped, KeyboardInterrupt) as stop:
+            return "aborted", str(stop) or "Stopped by Ctrl-C."
+        except (Fault, InstrumentError, BadInput, FitError, OSError) as error:
+            return "error", str(error)
+        except Exception as error:
+            _log.debug("The run failed unexpectedly.", exc_info=True)
+            return "error", f"Unexpected {type(error).__name__}: {getattr(error, 'orig', error)}"
+        return None, ""
+
+    def _connect(self) -> None:
+        """Current sources come first and are switched off, so that a dead meter cannot keep one on."""
+        bench, session = self._plan.bench, self._session
+        for event in session.record().events:
+            if event.kind == "identity":
+                self._station.identities.setdefault(
+                    event.data["instrument"], Identity(**event.data["identity"])
+                )
+        for name in sorted(self._plan.instruments, key=lambda name: not bench.plays(name, CurrentSource)):
+            session.call(name, lambda _: None, BRIEF)
+            identity = self._station.identities[name]
+            if identity.simulated:
+                self._journal.amend(simulated=True)
+            shown = " ".join(filter(None, (identity.maker, identity.model, identity.serial)))
+            session.note(
+                "identity",
+                f"{name}: {shown}",
+                instrument=name,
+                driver=bench.instruments[name].driver,
+                identity=asdict(identity),
+            )
+            if bench.plays(name, CurrentSource):
+                if session.call(name, lambda source: source.is_on()):
+                    session.note(
+                        "found_on", f'"{name}" was on before the run. What it drives may still be warm.'
+                    )
+                session.switch_off(name)
+
+    def _conclude(self, states: Sequence[SafeState], outcome: Outcome | None, message: str) -> None:
+        journal = self._journal
+        journal.step = journal.attempt = 0
+        for state in states:
+            self._note_state(state)
+        try:
+            record = self._session.record()
+            result = evaluate_and_keep(journal.store, journal.run, record)
+            if self._rig:
+                truth = self._rig.truth(record)
+                journal.amend(truth={key: truth[key] for key in result.values if key in truth})
+        except Exception as error:
+            _log.debug("The analysis failed.", exc_info=True)
+            problem = f"The readings are stored, but could not be evaluated: {type(error).__name__}: {error}"
+            outcome, message = "error", f"{message} {problem}".strip()
+        else:
+            outcome = outcome or ("passed" if result.passed else "failed")
+        self._session.note("ended", message, outcome=outcome)
+        journal.end(outcome, message)
+        with suppress(OSError):
+            for warning in publish(journal.store, journal.run):
+                self._observer.warning(warning)
+
+    def _note_state(self, state: SafeState, preface: str = "") -> None:
+        self._session.note("unsafe" if state.problem else "safe", f"{preface}{state}", source=state.source)

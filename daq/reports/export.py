@@ -1,0 +1,59 @@
+"""A run's raw readings, every one as it was stored."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator
+from typing import Any, TextIO
+
+from daq.store.database import Store
+from daq.store.rows import Run, StoredReading
+from daq.store.runs import read_events, read_exclusions, read_readings
+
+_COLUMNS = (*StoredReading._fields, "excluded", "simulated")
+_NUMBERS = re.compile(r"[-+\d.eE, ]*")
+
+
+def write_csv(store: Store, run: Run, file: TextIO) -> None:
+    """One row for each reading under one header row. Open the file with newline=""."""
+    writer = csv.writer(file)
+    writer.writerow(_COLUMNS)
+    writer.writerows(map(_inert, row) for row in _rows(store, run))
+
+
+def write_json(store: Store, run: Run, file: TextIO) -> None:
+    """Written as it is read, so that a run of any length fits in memory."""
+    heading = {
+        "run": run.id,
+        "simulated": run.simulated,
+        "software": run.software,
+        "seal": run.seal,
+        "definition": run.definition,
+        "events": [event._asdict() for event in read_events(store, run.id)],
+    }
+    file.write(json.dumps(heading).removesuffix("}") + ', "readings": [')
+    for index, row in enumerate(_rows(store, run)):
+        file.write(("," if index else "") + "\n" + json.dumps(dict(zip(_COLUMNS, row, strict=True))))
+    file.write("\n]}\n")
+
+
+def _rows(store: Store, run: Run) -> Iterator[tuple[Any, ...]]:
+    exclusions = read_exclusions(store, run.id)
+    for reading in read_readings(store, run.id):
+        reasons = [each.reason for each in exclusions if each.first <= reading.number <= each.last]
+        yield (*reading, "; ".join(reasons), run.simulated)
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it. Numbers are left alone.
+
+    >>> _inert("=1+1"), _inert("+1.23E-03")
+    ("'=1+1", '+1.23E-03')
+    """
+    if (
+        isinstance(cell, str)
+        and cell.lstrip().startswith(("=", "+", "-", "@"))
+        and not _NUMBERS.fullmatch(cell)
+    ):
+        return f"'{cell}"
+    return cell

@@ -1,0 +1,147 @@
+"""A stored run's result: showing it, finding it again, and leaving readings out. Commands and routes share these."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from daq.analysis.result import Result, Value
+from daq.analysis.verdicts import as_check
+from daq.errors import BadInput
+from daq.files import write_whole
+from daq.store.database import Store
+from daq.store.rows import Outcome, Run
+from daq.store.runs import (
+    add_evaluation,
+    add_exclusion,
+    count_readings,
+    find_run,
+    latest_evaluation,
+    read_events,
+    read_exclusions,
+)
+
+if TYPE_CHECKING:
+    from daq.analysis.record import Record
+
+
+def result_of(store: Store, run_id: str) -> Result | None:
+    """The latest evaluation. A run that is still going, or was killed, has none."""
+    stored = latest_evaluation(store, run_id)
+    return Result.model_validate_json(stored) if stored else None
+
+
+def report_path(store: Store, run_id: str) -> Path:
+    return store.folder("reports") / f"{run_id}.html"
+
+
+def unsafe_sources(store: Store, run_id: str) -> list[str]:
+    """The sources that may still be on, as far as this run's record knows."""
+    latest = {e.data["source"]: e.kind for e in read_events(store, run_id, kinds=("safe", "unsafe"))}
+    return [source for source, kind in latest.items() if kind == "unsafe"]
+
+
+def summary(store: Store, run: Run) -> dict[str, Any]:
+    """What `show --json` prints."""
+    result = (run.outcome not in ("running", "interrupted") and result_of(store, run.id)) or Result()
+    report = report_path(store, run.id) if store.path else None
+    return {
+        "run": run.id,
+        "name": run.name,
+        "bench": run.bench,
+        "items": run.items,
+        "operator": run.operator,
+        "job": run.job,
+        "started": run.started,
+        "ended": run.ended,
+        "outcome": run.outcome,
+        "message": run.message,
+        "unsafe": unsafe_sources(store, run.id),
+        "simulated": run.simulated,
+        "readings": count_readings(store, run.id),
+        "report": str(report) if report and report.exists() else None,
+        "checks": [asdict(check) for check in (*result.checks, *map(as_check, result.conformity))],
+        "results": {key: _stated(value) for key, value in result.values.items()},
+        "curves": [
+            {
+                "item": section.item,
+                "title": str(curve.title),
+                "equation": curve.equation,
+                "sensor": curve.sensor,
+            }
+            | {"coefficients": {each.name: each.value for each in curve.coefficients}}
+            for section in result.sections
+            for curve in section.curves
+        ],
+        "exclusions": [exclusion._asdict() for exclusion in read_exclusions(store, run.id)],
+        **({"truth": run.truth} if run.truth is not None else {}),
+    }
+
+
+def _stated(value: Value) -> dict[str, Any]:
+    stated = value.model_dump(include={"value", "u", "U", "k", "dof", "unit"})
+    return stated | {"missing": [str(component) for component in value.missing]}
+
+
+def evaluate_and_keep(store: Store, run_id: str, record: "Record") -> Result:
+    from daq.analysis.evaluate import evaluate
+
+    result = evaluate(record)
+    add_evaluation(store, run_id, result.model_dump_json())
+    return result
+
+
+def refit(store: Store, run_id: str) -> bool:
+    """Evaluate a run again from its record. True if that gave exactly the stored result; if not, it is added."""
+    from daq.analysis.evaluate import evaluate
+    from daq.analysis.record import load_record
+
+    run = _ended(store, run_id)
+    record = load_record(store, run.id)
+    result = evaluate(record)
+    if (stored := result_of(store, run.id)) and stored.model_dump_json() == result.model_dump_json():
+        return True
+    outcome: Outcome | None = None
+    if run.outcome in ("passed", "failed"):
+        outcome = "passed" if result.passed else "failed"
+    add_evaluation(store, run.id, result.model_dump_json(), outcome)
+    for warning in publish(store, run.id):
+        logging.getLogger(__name__).warning(warning)
+    return False
+
+
+def exclude(store: Store, run_id: str, first: int, last: int, reason: str, who: str) -> None:
+    """Leave out the points that these readings belong to, from the next `refit` on. The readings stay."""
+    run = _ended(store, run_id)
+    if not reason.strip():
+        raise BadInput("An exclusion needs a reason, which the report and the certificate will show.")
+    if not 1 <= first <= last <= (count := count_readings(store, run.id)):
+        raise BadInput(f"Run {run.id} has readings 1 to {count}, so {first} to {last} cannot be excluded.")
+    add_exclusion(store, run.id, first, last, reason.strip(), who)
+
+
+def _ended(store: Store, run_id: str) -> Run:
+    run = find_run(store, run_id)
+    if run.outcome == "running":
+        raise BadInput(f"Run {run.id} is still running. Wait for it to end, or stop it.")
+    return run
+
+
+def publish(store: Store, run_id: str) -> list[str]:
+    """Enter a new result in the register and write its report. Returns what went wrong: the run itself is safe."""
+    from daq.register.entry import enter_run
+    from daq.reports.html import html_report
+
+    problems = []
+    actions: dict[str, Callable[[], object]] = {
+        "entered in the register": lambda: enter_run(store, run_id),
+        "written as a report": lambda: write_whole(report_path(store, run_id), html_report(store, run_id)),
+    }
+    for what, action in actions.items():
+        try:
+            action()
+        except Exception as error:
+            logging.getLogger(__name__).debug("Publishing failed.", exc_info=True)
+            problems.append(f"Run {run_id} is stored, but could not be {what}: {error}")
+    return problems

@@ -1,0 +1,158 @@
+"""A bench's instruments, served on loopback sockets over one simulated world."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import datetime
+from ipaddress import ip_address
+from typing import Self
+
+from daq.analysis.facts import Facts
+from daq.analysis.record import Record
+from daq.clock import Clock, VirtualClock
+from daq.engine.status import Question
+from daq.errors import BadInput, Fault
+from daq.simulation.shunts import Shunts
+from daq.simulation.stage import Scene, Stage
+from daq.simulation.still_life import StillLife
+from drivers.roles import CurrentSource, Ohmmeter, Voltmeter
+from procedures.bench.instruments import Instrument
+from procedures.bench.schema import Bench
+from procedures.problems import suggestion
+from simulators import catalogue
+from simulators.faults import FAULTS
+from simulators.server import Server, serve
+from simulators.wiring import Wiring
+
+SCENES: tuple[type[Scene], ...] = (
+    Shunts,
+    StillLife,  # Last, since it takes whatever is left.
+)
+
+_FAULT_SECONDS = 600.0
+_SOURCE_FAULTS = ("voltage-limit",)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """How to simulate a run. With no speed it goes as fast as it can; with no start it starts now."""
+
+    seed: int = 0
+    speed: float | None = None
+    faults: tuple[str, ...] = ()
+    start: datetime | None = None
+    reply_seconds: float = 2.0
+
+    def __post_init__(self) -> None:
+        if self.speed is not None and not self.speed > 0:
+            raise BadInput(f"The speed is {self.speed:g}. Give a number above 0; 1 is real time.")
+
+    def clock(self) -> VirtualClock:
+        return VirtualClock(self.start, self.speed, self.reply_seconds)
+
+
+class Rig:
+    """Serves on free ports, given in `resources`, or else at the bench's own. It is also the operator."""
+
+    def __init__(
+        self, bench: Bench, facts: Facts, clock: Clock, simulation: Simulation, *, own_addresses: bool = False
+    ) -> None:
+        self._stage = Stage(bench, facts, clock, simulation.seed, simulation.faults)
+        self._scenes = [scene(self._stage) for scene in SCENES]
+        self._lock = threading.Lock()
+        self.servers: dict[str, Server] = {}
+        with ExitStack() as servers:
+            for name in bench.instruments:
+                self.servers[name] = servers.enter_context(self._serve(name, own_addresses))
+            self._inject_faults()
+            self._closing = servers.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.close()
+
+    @property
+    def resources(self) -> dict[str, str]:
+        """A serial instrument is still reached through PyVISA's serial back end."""
+        instruments = self._stage.bench.instruments
+        return {
+            name: f"ASRLsocket://127.0.0.1:{server.port}::INSTR"
+            if instruments[name].resource.upper().startswith(("ASRL", "COM"))
+            else f"TCPIP::127.0.0.1::{server.port}::SOCKET"
+            for name, server in self.servers.items()
+        }
+
+    def answer(self, question: Question) -> str:
+        self.act(question.action)
+        return "the simulated operator"
+
+    def act(self, action: Mapping[str, str]) -> None:
+        with self._lock:
+            for scene in self._scenes:
+                scene.act(action)
+
+    def truth(self, record: Record) -> dict[str, float]:
+        return {key: value for scene in self._scenes for key, value in scene.truth(record).items()}
+
+    def _serve(self, name: str, own_address: bool) -> Server:
+        stage, instrument = self._stage, self._stage.bench.instruments[name]
+        if instrument.driver not in catalogue.names():
+            raise BadInput(f'"{name}" cannot be simulated: there is no simulator for {instrument.driver}.')
+        host, port = _loopback(name, instrument) if own_address else ("127.0.0.1", 0)
+        settings = stage.bench.settings(name)
+        voltages = [channel.voltage for channel in stage.bench.channels.values() if channel.voltage]
+        try:
+            return serve(
+                instrument.driver,
+                Wiring(stage.inputs[name], stage.loads.get(name), stage.heaters.get(name)),
+                stage.clock,
+                seed=stage.chance(f"{name} noise").getrandbits(32),
+                lock=self._lock,
+                host=host,
+                port=port,
+                serial_number=settings.serial_number,
+                address=settings.address,
+                mains_hz=settings.mains_hz,
+                max_celsius=settings.max_celsius,
+                voltage_channels=[wired.channel for wired in voltages if wired.instrument == name],
+                commands=settings.commands,
+                read_termination=settings.read_termination,
+                write_termination=settings.write_termination,
+            )
+        except OSError as error:
+            raise Fault(
+                f'Cannot serve "{name}" on port {port}: {error.strerror}. Is a simulator running?'
+            ) from error
+
+    def _inject_faults(self) -> None:
+        """An instrument's fault from the command line goes to the first meter or, failing that, source."""
+        stage, bench = self._stage, self._stage.bench
+        meters = [*bench.playing(Voltmeter), *bench.playing(Ohmmeter)]
+        for name in dict.fromkeys([*meters, *bench.instruments]):
+            apt = [f for f in FAULTS if f not in _SOURCE_FAULTS or bench.plays(name, CurrentSource)]
+            for fault in stage.take_faults(name, apt):
+                after = _FAULT_SECONDS if fault.after is None else fault.after
+                self.servers[name].inject(fault.name, at=stage.clock.monotonic() + after)
+        for owner, fault in stage.pending:
+            raise BadInput(_unknown(fault.name, owner, [name for scene in SCENES for name in scene.faults]))
+
+
+def _unknown(fault: str, owner: str | None, of_scenes: Sequence[str]) -> str:
+    if fault in (*of_scenes, *FAULTS):
+        return f'The fault "{fault}" cannot happen to {owner or "anything on this bench"}.'
+    return f'There is no fault "{fault}". {suggestion(fault, [*of_scenes, *FAULTS])}'
+
+
+def _loopback(name: str, instrument: Instrument) -> tuple[str, int]:
+    try:
+        if instrument.socket and ip_address(instrument.socket[0]).is_loopback:
+            return instrument.socket
+    except ValueError:
+        pass
+    raise BadInput(
+        f'"{name}" is at {instrument.resource}, but simulators are served only on this machine. '
+        "Give it TCPIP::127.0.0.1::PORT::SOCKET, or use `tripoint run --simulate`."
+    )

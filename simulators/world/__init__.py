@@ -1,0 +1,1 @@
+"""The physics behind the instruments. Its attributes are the hidden truth."""
