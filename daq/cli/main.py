@@ -78,7 +78,8 @@ def execute(arguments: Sequence[str]) -> int:
         status, message = _diagnose(error)
         say(message)
         if options.json:
-            emit({"error": message}, "")
+            problems = [vars(problem) for problem in getattr(error, "problems", ())]
+            emit({"error": message} | ({"valid": False, "problems": problems} if problems else {}), "")
     return status if isinstance(status, int) else 0
 
 

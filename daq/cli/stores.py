@@ -4,5 +4,6 @@ from daq.cli.output import options
 from daq.store.database import Store
 
 
-def open_store() -> Store:
-    return Store(options.store)
+def open_store(*, existing: bool = False) -> Store:
+    """`existing` is for commands to which a new, empty store would be a misleading answer."""
+    return Store(options.store, existing=existing)

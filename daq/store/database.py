@@ -26,10 +26,16 @@ class Store:
     """
 
     def __init__(
-        self, location: str | os.PathLike[str] | None = None, *, shared_writer: bool = False
+        self,
+        location: str | os.PathLike[str] | None = None,
+        *,
+        existing: bool = False,
+        shared_writer: bool = False,
     ) -> None:
         where = os.fspath(location or os.environ.get("TRIPOINT_STORE") or _default())
         self.path = None if "://" in where else Path(where).expanduser().resolve()
+        if existing and self.path and not self.path.exists():
+            raise BadInput(f"There is no store at {self.path}. Name it with --store or TRIPOINT_STORE.")
         self.engine = _sqlite(self.path) if self.path else _postgresql(where)
         self.name = str(self.path or self.engine.url.set(drivername="postgresql", query={}))  # No password.
         self.writable = shared_writer or self.path is not None
@@ -79,7 +85,7 @@ class Store:
         known = sorted(path.name.partition("_")[0] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
         revision = self._revision()
         if revision == known[-1]:
-            return
+            return None
         if revision and revision not in known:
             raise BadInput(f"{self.name} was written by a newer Tripoint. Upgrade this one to open it.")
         if not self.writable:

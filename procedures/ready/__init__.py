@@ -3,3 +3,9 @@
 from pathlib import Path
 
 READY = Path(__file__).parent
+JOBS = ("shunt", "sprt", "thermocouple", "pt100", "recalibration")
+
+
+def files_of(job: str) -> tuple[Path, Path]:
+    """The procedure and the bench."""
+    return READY / "procedures" / f"{job}.yaml", READY / "benches" / f"{job}.yaml"

@@ -1,0 +1,39 @@
+"""`tripoint check`."""
+
+from daq.checking import check_plan
+from daq.cli.arguments import BenchOption, ProcedureFile, Settings, parameters
+from daq.cli.output import emit, say, table
+from procedures.plan import Plan, load_plan
+from procedures.units import duration
+
+
+def command(procedure: ProcedureFile, bench: BenchOption, settings: Settings = None) -> None:
+    """Validate a procedure against a bench, and show its plan and duration. Touches no instrument."""
+    plan = load_plan(procedure, bench, parameters(settings))
+    for warning in plan.warnings:
+        say(f"Warning: {warning}")
+    emit(check_plan(plan), lambda: _text(plan))
+
+
+def _text(plan: Plan) -> str:
+    rows = [
+        [f"{each.number:>3}", each.step.describe(), _span(*each.step.seconds(plan.bench))]
+        for each in plan.steps
+    ]
+    operator = ", and the time that the operator takes" if plan.needs_operator else ""
+    return "\n".join(
+        [
+            f"{plan.procedure.name} on {plan.bench.name}: no problems.",
+            f"Uses {', '.join(plan.instruments) or 'no instrument'}.",
+            "",
+            table([], rows),
+            "",
+            f"Duration: {_span(*plan.seconds()) or 'none'}{operator}.",
+        ]
+    )
+
+
+def _span(least: float, most: float) -> str:
+    if duration(least) == duration(most):
+        return duration(most) if most else ""
+    return f"{duration(least)} to {duration(most)}" if least else f"up to {duration(most)}"

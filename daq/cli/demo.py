@@ -1,0 +1,72 @@
+"""`tripoint demo`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from daq.cli.arguments import Faults, Seed, Speed
+from daq.cli.live import Display
+from daq.cli.output import emit, say
+from daq.cli.run_text import EXIT_STATUS, run_text
+from daq.cli.stores import open_store
+from daq.engine.runner import RunOptions, start_run
+from daq.errors import BadInput
+from daq.results import result_of, summary
+from daq.simulation.rig import Simulation
+from daq.store.database import Store
+from daq.store.runs import find_run
+from procedures.plan import load_plan
+from procedures.problems import suggestion
+from procedures.ready import JOBS, files_of
+
+
+def command(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[JOB]", help=f"{', '.join(JOBS)}; each by default.")
+    ] = None,
+    seed: Seed = 0,
+    speed: Speed = None,
+    faults: Faults = None,
+    web: Annotated[bool, typer.Option("--web", help="Watch it on the dashboard.")] = False,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="For --web; any free one by default.")] = 0,
+) -> None:
+    """Run a ready-made job on its simulated bench, and compare the results with the hidden truth."""
+    if name is not None and name not in JOBS:
+        raise BadInput(f'There is no demo "{name}". {suggestion(name, JOBS)}')
+    if faults and name in (None, "recalibration"):
+        raise BadInput("--fault goes with one measuring job, as in `tripoint demo shunt --fault spike`.")
+    simulation = Simulation(seed, speed, tuple(faults or ()))
+    with open_store() as store:
+        if web:
+            from daq.web.demo import serve_demo
+
+            serve_demo(store, name or "shunt", seed=seed, speed=speed, faults=simulation.faults, port=port)
+            return
+        ended = []
+        for job in [name] if name else JOBS:
+            ended.append(
+                _recalibration(store, simulation) if job == "recalibration" else _job(store, job, simulation)
+            )
+            if ended[-1][2] == EXIT_STATUS["aborted"]:
+                break
+    documents, texts, statuses = zip(*ended, strict=True)
+    emit(documents[0] if name else documents, "\n\n\n".join(texts))
+    raise typer.Exit(max(statuses))
+
+
+def _job(store: Store, job: str, simulation: Simulation) -> tuple[dict[str, Any], str, int]:
+    with Display() as display:
+        run = find_run(
+            store, start_run(load_plan(*files_of(job)), store, RunOptions(simulation, observer=display))
+        )
+    result = result_of(store, run.id)
+    # A sound calibration that finds a probe out of tolerance is a job well done.
+    as_designed = run.outcome == "failed" and not simulation.faults and result is not None and result.sound
+    return summary(store, run), run_text(store, run), 0 if as_designed else EXIT_STATUS[run.outcome]
+
+
+def _recalibration(store: Store, simulation: Simulation) -> tuple[dict[str, Any], str, int]:
+    from daq.schedule.demo import run_demo
+
+    document, text, as_designed = run_demo(store, seed=simulation.seed, speed=simulation.speed, say=say)
+    return document, text, 0 if as_designed else 1

@@ -1,0 +1,31 @@
+"""`tripoint export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daq.cli.arguments import RunName
+from daq.cli.output import emit
+from daq.cli.stores import open_store
+from daq.errors import BadInput
+from daq.files import replacing
+from daq.reports.export import write_csv, write_json
+from daq.store.runs import count_readings, find_run
+
+_WRITERS = {".csv": write_csv, ".json": write_json}
+
+
+def command(
+    run: RunName, output: Annotated[Path, typer.Option("--output", "-o", help="A .csv or .json file.")]
+) -> None:
+    """Write a run's raw readings, each with the instrument's reply, its time and its flags."""
+    write = _WRITERS.get(output.suffix.lower())
+    if write is None:
+        raise BadInput(f"{output}: readings are written as .csv or .json. Use one of these extensions.")
+    with open_store() as store:
+        found = find_run(store, run)
+        with replacing(output) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+            write(store, found, file)
+        count = count_readings(store, found.id)
+    emit({"run": found.id, "output": str(output), "readings": count}, f"Wrote {count} readings to {output}.")

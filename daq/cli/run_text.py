@@ -1,0 +1,93 @@
+"""A stored run for people, and the exit status that goes with it."""
+
+import textwrap
+
+import typer
+
+from daq.analysis.result import Result, Section
+from daq.analysis.verdicts import as_check
+from daq.cli.output import emit, say, table
+from daq.reports.numbers import shown
+from daq.results import result_of, summary
+from daq.store.database import Store
+from daq.store.rows import Run
+from daq.store.runs import find_run
+
+EXIT_STATUS = {"passed": 0, "failed": 1, "error": 3, "aborted": 130, "interrupted": 130, "running": 0}
+
+
+def conclude(store: Store, run_id: str) -> None:
+    """Print how a run that was just made has ended, and exit accordingly."""
+    run = find_run(store, run_id)
+    document = summary(store, run)
+    if run.message:
+        say(_alarm(run.message) if document["unsafe"] else run.message)
+    emit(document, lambda: run_text(store, run))
+    raise typer.Exit(EXIT_STATUS[run.outcome])
+
+
+def run_text(store: Store, run: Run) -> str:
+    document = summary(store, run)
+    result = (document["results"] or document["checks"]) and result_of(store, run.id)
+    lines = [
+        "",
+        f"{run.name}: {run.outcome.upper()}" + "  (SIMULATED: not a calibration)" * run.simulated,
+        f"Run {run.id} on {run.bench}, {document['readings']} readings",
+        *filter(None, [run.message]),
+    ]
+    if result:
+        for section in result.sections:
+            lines += _section(section, run.truth or {})
+        lines += _checks(result)
+    lines += [
+        f"Excluded: readings {e['first']} to {e['last']}, by {e['who']}: {e['reason']}"
+        for e in document["exclusions"]
+    ]
+    if run.outcome in ("interrupted", "aborted", "error"):
+        lines += ["", f"To go on: tripoint resume {run.id}"]
+    if document["report"]:
+        lines += ["", f"Report: {document['report']}"]
+    if document["unsafe"]:
+        lines.append(
+            _alarm(f"DANGER: {', '.join(document['unsafe'])} MAY STILL BE ON. Switch off by hand now.")
+        )
+    return "\n".join(lines).strip("\n")
+
+
+def _alarm(message: str) -> str:
+    return "\n".join(["", "!" * 80, *textwrap.wrap(message, 80), "!" * 80])
+
+
+def _section(section: Section, truth: dict[str, float]) -> list[str]:
+    rows = []
+    for value in section.values:
+        row = [f"  {value.label}", shown(value.value, value.U, value.unit), f"{value.k:.2f}"]
+        if truth:
+            row.append(
+                f"{(value.value - truth[value.key]) / value.U:+.2f}" if value.key in truth and value.U else ""
+            )
+        rows.append(row)
+    lines = ["", f"{section.item}: {section.title}" if section.item else str(section.title)]
+    if rows:
+        lines.append(table(["", "value ± U (95 %)", "k", "(value − truth)/U"][: len(rows[0])], rows))
+    for curve in section.curves:
+        coefficients = ", ".join(
+            f"{c.name} = {c.value:.{curve.digits}g} {c.unit}".strip() for c in curve.coefficients
+        )
+        lines += [f"  {curve.title}: {curve.equation}", f"    {coefficients}"] if curve.sensor else []
+    return lines
+
+
+def _checks(result: Result) -> list[str]:
+    checks = [*result.checks, *map(as_check, result.conformity)]
+    passed = ", ".join(dict.fromkeys(check.name for check in checks if check.status == "pass"))
+    lines = ["", *_wrapped(f"Passed: {passed}")] if passed else [""]
+    for status, word in (("warn", "Warning"), ("fail", "FAILED")):
+        lines += [
+            line for c in checks if c.status == status for line in _wrapped(f"{word}, {c.name}: {c.message}")
+        ]
+    return lines
+
+
+def _wrapped(sentence: str) -> list[str]:
+    return textwrap.wrap(sentence, 110, subsequent_indent="    ", break_on_hyphens=False)

@@ -1,0 +1,30 @@
+"""`tripoint simulate`."""
+
+import sys
+
+from daq.cli.arguments import BenchFile, Faults, Seed
+from daq.cli.output import emit, say, table
+from daq.clock import REAL_TIME
+from daq.engine.signals import stopping_on_signals
+from daq.simulation.rig import Rig, Simulation
+from procedures.bench.wiring import load_bench
+from procedures.document import Document
+
+
+def command(bench: BenchFile, seed: Seed = 0, faults: Faults = None) -> None:
+    """Serve a bench's instruments in real time, at its loopback addresses, until Ctrl-C."""
+    wired = load_bench(Document.read(bench))
+    stopped: list[str] = []
+    simulation = Simulation(seed, faults=tuple(faults or ()))
+    with stopping_on_signals(stopped.append), Rig(wired, {}, REAL_TIME, simulation, own_addresses=True):
+        served = [
+            {"name": name, "driver": each.driver, "resource": each.resource}
+            for name, each in wired.instruments.items()
+        ]
+        emit(
+            {"bench": wired.name, "instruments": served}, table([], [list(each.values()) for each in served])
+        )
+        sys.stdout.flush()
+        say("Serving. Run a procedure on this bench from another terminal. Ctrl-C ends this.")
+        while not stopped:
+            REAL_TIME.sleep(REAL_TIME.stride)

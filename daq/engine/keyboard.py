@@ -1,0 +1,46 @@
+"""The operator at the terminal, who answers a prompt with Enter while the run goes on keeping watch."""
+
+import os
+import queue
+import sys
+import threading
+from contextlib import suppress
+
+from daq.engine.status import Question
+from daq.errors import BadInput
+
+
+class Keyboard:
+    def __init__(self, who: str, *, announce: bool = False) -> None:
+        """`announce` prints each question, where no display does."""
+        self._who, self._announce = who, announce
+        self._entered: queue.SimpleQueue[bool] = queue.SimpleQueue()  # False for the end of the input.
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._question: int | None = None
+
+    def answer(self, question: Question) -> str | None:
+        if self._question is None:
+            self._listener.start()
+            self._listener.join(0.1)
+        if question.number != self._question and sys.stdin and sys.stdin.isatty():
+            while not self._entered.empty() and self._listener.is_alive():
+                self._entered.get()  # A key pressed before the question does not answer it.
+        if question.number != self._question and self._announce:
+            print(f"{question.text}\nPress Enter when that is done.", file=sys.stderr)
+        self._question = question.number
+        if self._entered.empty():
+            return None
+        if not self._entered.get():
+            raise BadInput(
+                f'Nobody can answer "{question.text}": there is no keyboard. '
+                "Resume from a terminal, or with --unattended to answer on the dashboard."
+            )
+        return self._who
+
+    def _listen(self) -> None:
+        # Unbuffered, since a thread blocked inside `sys.stdin` would keep Python from exiting cleanly.
+        with suppress(OSError, ValueError, AttributeError):
+            while typed := os.read(sys.stdin.fileno(), 1024):
+                for _ in range(typed.count(b"\n")):
+                    self._entered.put(True)
+        self._entered.put(False)

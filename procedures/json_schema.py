@@ -1,0 +1,75 @@
+"""JSON Schemas of the YAML files, for editors. `check` remains the judge: it also knows the bench."""
+
+import pkgutil
+from typing import Any
+
+from pydantic import BaseModel
+
+from drivers import catalogue
+from procedures.expansion import LOOPS
+from procedures.steps import STEPS
+
+FILES = {
+    "procedure": "procedures.procedure:Procedure",
+    "bench": "procedures.bench.schema:Bench",
+    "budget": "procedures.budget:BudgetFile",
+    "lab": "procedures.lab:Lab",
+    "timetable": "procedures.timetable:Timetable",
+}
+_PARAMETER = {"type": "string", "pattern": r"\$"}
+_STEP_LIST = {"type": "array", "minItems": 1, "items": {"$ref": "#/$defs/Step"}}
+
+
+def json_schema(kind: str) -> dict[str, Any]:
+    schema = _of(pkgutil.resolve_name(FILES[kind]))
+    if kind == "bench":
+        schema["$defs"]["Instrument"]["properties"]["driver"]["enum"] = catalogue.names()
+    if kind == "procedure":
+        _add_steps(schema)
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _of(model: type[BaseModel]) -> dict[str, Any]:
+    schema: dict[str, Any] = _as_read(model.model_json_schema())
+    return schema
+
+
+def _as_read(node: Any) -> Any:
+    """Tripoint reads `item: 123` as text and `output: off` as false, which an editor's YAML does not."""
+    if isinstance(node, list):
+        return [_as_read(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    also = {"string": "number", "number": "string", "boolean": "string"}
+    node = {key: _as_read(value) for key, value in node.items()}
+    if isinstance(kind := node.get("type"), str) and kind in also:
+        node["type"] = [kind, also[kind]]
+    return node
+
+
+def _add_steps(schema: dict[str, Any]) -> None:
+    definitions, kinds = schema["$defs"], {}
+    for kind, model in (STEPS | LOOPS).items():
+        own = _of(model)
+        definitions |= own.pop("$defs", {})
+        definitions[kind] = own
+        forms: list[dict[str, Any]] = [{"$ref": f"#/$defs/{kind}"}]
+        kinds[kind] = {
+            "anyOf": forms + [{"type": ["string", "number"]}] * bool(getattr(model, "lone_key", None))
+        }
+    for definition in definitions.values():  # Any setting may be a parameter.
+        for key, setting in definition.get("properties", {}).items():
+            described = {
+                name: setting.pop(name) for name in ("title", "description", "default") if name in setting
+            }
+            definition["properties"][key] = (
+                _STEP_LIST if key == "steps" else described | {"anyOf": [setting, _PARAMETER]}
+            )
+    definitions["Step"] = {
+        "type": "object",
+        "properties": kinds,
+        "additionalProperties": False,
+        "minProperties": 1,
+        "maxProperties": 1,
+    }
+    schema["properties"]["steps"] = _STEP_LIST

@@ -1,0 +1,51 @@
+"""Test support: the ready-made shunt job with changes, or a procedure of one's own on its bench."""
+
+import socket
+from textwrap import dedent
+
+from procedures.ready import files_of
+
+
+def write_job(folder, procedure=None, *, job="shunt", bench=(), steps=(), extra=""):
+    """Returns `[procedure, "--bench", bench]`. `bench` and `steps` are (old, new) pairs; `extra` ends the bench."""
+    procedure_text, bench_text = (path.read_text(encoding="utf-8") for path in files_of(job))
+    if procedure:
+        procedure_text = "format: 1\n" + dedent(procedure).lstrip("\n")
+    paths = folder / "procedure.yaml", folder / "bench.yaml"
+    paths[0].write_text(_replaced(procedure_text, steps), encoding="utf-8")
+    paths[1].write_text(_replaced(bench_text, bench) + dedent(extra), encoding="utf-8")
+    return [paths[0], "--bench", paths[1]]
+
+
+def _replaced(text, pairs):
+    for old, new in pairs:
+        assert old in text, old
+        text = text.replace(old, new)
+    return text
+
+
+def free_ports(count):
+    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
+    ports = [each.getsockname()[1] for each in sockets]
+    for each in sockets:
+        each.close()
+    return ports
+
+
+def statuses(document):
+    """The worst status of each check of a run."""
+    order = ["skipped", "pass", "warn", "fail"]
+    checks = sorted(document["checks"], key=lambda check: order.index(check["status"]))
+    return {check["name"]: check["status"] for check in checks}
+
+
+def failed(document):
+    return {name for name, status in statuses(document).items() if status == "fail"}
+
+
+def scores(document):
+    """(value − truth)/U of each result that has a truth."""
+    results = document["results"]
+    return {
+        key: (results[key]["value"] - truth) / results[key]["U"] for key, truth in document["truth"].items()
+    }
