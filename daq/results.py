@@ -1,4 +1,4 @@
-"""A stored run's result: showing it, finding it again, and leaving readings out. Commands and routes share these."""
+"""A stored run's result: showing it, finding it again, and leaving readings out of it."""
 
 import logging
 from collections.abc import Callable
@@ -93,7 +93,7 @@ def evaluate_and_keep(store: Store, run_id: str, record: "Record") -> Result:
 
 
 def refit(store: Store, run_id: str) -> bool:
-    """Evaluate a run again from its record. True if that gave exactly the stored result; if not, it is added."""
+    """Evaluate a run again. True if that gives exactly the stored result; if not, the new one is added."""
     from daq.analysis.evaluate import evaluate
     from daq.analysis.record import load_record
 
@@ -129,7 +129,7 @@ def _ended(store: Store, run_id: str) -> Run:
 
 
 def publish(store: Store, run_id: str) -> list[str]:
-    """Enter a new result in the register and write its report. Returns what went wrong: the run itself is safe."""
+    """Enter a new result in the register and write its report. Returns what went wrong, if anything."""
     from daq.register.entry import enter_run
     from daq.reports.html import html_report
 

@@ -4,6 +4,7 @@ import copy
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar, get_args, get_origin
 
@@ -91,10 +92,11 @@ class Document:
                 for place, message in _explained(model, errors, at):
                     self.complain((*at, *place), message)
             # Last first, so that dropping an item of a list moves none that is still to be dropped.
-            if not all(
-                [_drop(tree, place) for place in dict.fromkeys(_culprit(tree, e) for e in errors[::-1])]
-            ):
+            culprits = dict.fromkeys(_culprit(tree, error) for error in reversed(errors))
+            if () in culprits:
                 break
+            for place in culprits:
+                _drop(tree, place)
         return None
 
 
@@ -111,14 +113,11 @@ def _culprit(tree: Any, error: ErrorDetails) -> Place:
     return tuple(place)
 
 
-def _drop(tree: Any, place: Place) -> bool:
-    try:
+def _drop(tree: Any, place: Place) -> None:
+    with suppress(KeyError, IndexError):  # It may have gone with what held it.
         for key in place[:-1]:
             tree = tree[key]
         del tree[place[-1]]
-    except (KeyError, IndexError):
-        pass  # It went with what held it.
-    return bool(place)
 
 
 def _explained(model: type[BaseModel], errors: list[ErrorDetails], at: Place) -> Iterator[tuple[Place, str]]:

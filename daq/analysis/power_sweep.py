@@ -77,7 +77,8 @@ def _section(record: Record, channel: str, label: str, measured: list[_Heating])
         item=record.plan.bench.channels[channel].item,
         title=text("Self-heating against power"),
         method=text(
-            "A line through the origin was fitted to the self-heating at each current, by weighted least squares."
+            "A line through the origin was fitted to the self-heating at each current, "
+            "by weighted least squares."
         ),
         values=(slope,),
         tables=(Table(title=text("Each current"), columns=tuple(column(*each) for each in columns)),),
@@ -88,13 +89,13 @@ def _section(record: Record, channel: str, label: str, measured: list[_Heating])
 
 
 def _proportionality(line: fitting.Fit) -> Check:
-    probability = line.statistics["chi2_probability"]
+    probability, reduced = line.statistics["chi2_probability"], line.statistics["reduced_chi2"]
     if probability >= 0.01:
         return Check("proportional", "pass")
     return Check(
         "proportional",
         "fail" if probability < 0.001 else "warn",
-        f"The self-heating is not proportional to the power (reduced χ² {line.statistics['reduced_chi2']:.1f}). "
+        f"The self-heating is not proportional to the power (reduced χ² {reduced:.1f}). "
         "Quote it at each current, not as one power coefficient.",
     )
 

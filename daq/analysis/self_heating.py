@@ -27,9 +27,9 @@ def self_heating(record: Record, replayed: Replay, fit: Fit | None, section: Sec
         if planned.at
         else text("Self-heating"),
         "method": text(
-            "The resistance was found from the ratio of the voltages across the shunt and a reference shunt in "
-            "series, read in turn so that drift of the current cancels, and freed of thermal EMFs as the budget "
-            "shows. An exponential was fitted to its change from the moment of switching on."
+            "The resistance was found from the ratio of the voltages across the shunt and a reference "
+            "shunt in series, read in turn so that drift of the current cancels. An exponential was fitted "
+            "to its change from the moment of switching on."
         ),
     }
     if fit and slowest(fit) is None:

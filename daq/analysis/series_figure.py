@@ -27,7 +27,7 @@ def thinned(y: Array, most: int = _MOST_POINTS) -> np.typing.NDArray[np.intp]:
 def series_figure(
     trace: Trace, title: Text, points: Array, fit: Fit | None, excluded: Sequence[Point] = ()
 ) -> Figure:
-    """`points` has the columns of `Point`, or only its first two. Self-heating is shown from its cold value."""
+    """`points` has the columns of `Point`, or only its first two. Self-heating is shown from cold."""
     x, y = points[:, 0], points[:, 1]
     residuals = y - fit.curve(x) if fit and len(x) else None
     kept = thinned(y if residuals is None else residuals)

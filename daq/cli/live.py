@@ -49,7 +49,8 @@ class Display(Observer):
             return
         message = event.message
         if event.kind == "check":
-            message = f"{'FAILED' if event.data['status'] == 'fail' else 'Warning from'} check {event.data['name']}: {message}"
+            verdict = "FAILED" if event.data["status"] == "fail" else "Warning"
+            message = f"{verdict}, {event.data['name']}: {message}"
         elif event.kind == "prompt":
             message = f"OPERATOR: {message}"
         minutes, seconds = divmod(int(event.elapsed), 60)

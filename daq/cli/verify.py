@@ -13,6 +13,9 @@ def command() -> None:
     """Check the store's structure, and each finished run against the hash taken when it ended."""
     with open_store(existing=True) as store:
         found = verify(store)
-    sound = f"{store.name} is sound: {found.runs} runs, {found.sealed} with a matching hash, {found.readings} readings."
-    emit({"ok": not found.problems, **asdict(found)}, "\n".join(found.problems) or sound)
+    counts = f"{found.runs} runs, {found.sealed} with a matching hash, {found.readings} readings"
+    emit(
+        {"ok": not found.problems, **asdict(found)},
+        "\n".join(found.problems) or f"{store.name} is sound: {counts}.",
+    )
     raise typer.Exit(3 if found.problems else 0)

@@ -70,16 +70,17 @@ def start_run(plan: Plan, store: Store, options: RunOptions, recovered: Sequence
         simulation={"seed": simulation.seed, "speed": simulation.speed} if simulation else None,
         simulated=simulation is not None,
     )
-    with _bench(plan, facts, clock, simulation, run) as rig, owning(store, run.id):
-        with closing(Journal.begin(store, run, clock)) as journal:
-            Execution(plan, facts, journal, clock, rig, options.observer, options.operator).carry_out(
-                recovered
-            )
+    with (
+        _bench(plan, facts, clock, simulation, run) as rig,
+        owning(store, run.id),
+        closing(Journal.begin(store, run, clock)) as journal,
+    ):
+        Execution(plan, facts, journal, clock, rig, options.observer, options.operator).carry_out(recovered)
     return run.id
 
 
 def resume_run(store: Store, name: str, options: RunOptions) -> str:
-    """Go on from the first unfinished step, with the procedure, bench and references that the run began with."""
+    """Go on from the first unfinished step, with the procedure, bench and references it began with."""
     store.require_writable()
     run = find_run(store, name)
     record = load_record(store, run.id)
@@ -95,14 +96,17 @@ def resume_run(store: Store, name: str, options: RunOptions) -> str:
     clock = simulation.clock() if simulation else REAL_TIME
     # The references must still be valid today, though the values they had at the start are kept.
     facts_for(store, plan, clock.now(), simulated=run.simulated, override=options.override)
-    with _bench(plan, record.facts, clock, simulation, run) as rig, owning(store, run.id):
-        with closing(Journal(store, run.id, clock)) as journal:
-            journal.reopen()
-            reason = f" Expired references are used because: {options.override}" if options.override else ""
-            journal.add_event("resumed", f"Resumed by {options.who}.{reason}")
-            Execution(plan, record.facts, journal, clock, rig, options.observer, options.operator).carry_out(
-                recovered
-            )
+    with (
+        _bench(plan, record.facts, clock, simulation, run) as rig,
+        owning(store, run.id),
+        closing(Journal(store, run.id, clock)) as journal,
+    ):
+        journal.reopen()
+        reason = f" Expired references are used because: {options.override}" if options.override else ""
+        journal.add_event("resumed", f"Resumed by {options.who}.{reason}")
+        Execution(plan, record.facts, journal, clock, rig, options.observer, options.operator).carry_out(
+            recovered
+        )
     return run.id
 
 
@@ -121,7 +125,7 @@ def _bench(
 
 
 def _require_calibrations(plan: Plan, facts: Facts) -> None:
-    """What neither the bench nor the register gives must stop a run now, not after it has heated something."""
+    """What neither the bench nor the register gives stops a run now, not after it has heated something."""
     sampled = [planned.step.channel for planned in plan.steps if isinstance(planned.step, Sampling)]
     for name in {*sampled, *(interlock.channel for interlock in plan.bench.interlocks if interlock.channel)}:
         channel = plan.bench.channels[name]

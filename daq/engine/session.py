@@ -148,7 +148,7 @@ class Session:
         amperes: float | None = None,
         pauses: Sequence[float] = PATIENT,
     ) -> StoredReading:
-        """Read a channel's "voltage", "reference" or "resistance"; `amperes` is a sense current for the last."""
+        """Read a channel's "voltage" or "reference", or its "resistance" at a sense current."""
         wired = getattr(self.bench.channels[channel], role)
         if isinstance(wired, ResistanceInput):
             sense = amperes or wired.current

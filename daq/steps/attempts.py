@@ -37,7 +37,8 @@ def with_repeats(session: Session, planned: Planned, step: Checked, attempt: Cal
     """Make the attempt, and again after a failed check if the step asks for that."""
     for repeats_left in reversed(range(step.repeats + 1 if step.on_failed_check == "repeat" else 1)):
         try:
-            return attempt()
+            attempt()
+            return
         except (CheckFailed, CurrentLost) as failure:
             if not repeats_left:
                 raise

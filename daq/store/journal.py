@@ -21,7 +21,8 @@ from daq.store.runs import JSON_COLUMNS, append, count_readings, find_run, read_
 from drivers.roles import Reading
 
 # Readings bypass SQLAlchemy's statement machinery, which would cost as much as the commit.
-_INSERT_READING = f"INSERT INTO readings (run, {', '.join(StoredReading._fields)}) VALUES (?{', ?' * len(StoredReading._fields)})"
+_COLUMNS = ("run", *StoredReading._fields)
+_INSERT_READING = f"INSERT INTO readings ({', '.join(_COLUMNS)}) VALUES ({', '.join('?' * len(_COLUMNS))})"
 
 
 class Journal:

@@ -7,7 +7,7 @@ from procedures.ready import files_of
 
 
 def write_job(folder, procedure=None, *, job="shunt", bench=(), steps=(), extra=""):
-    """Returns `[procedure, "--bench", bench]`. `bench` and `steps` are (old, new) pairs; `extra` ends the bench."""
+    """Returns `[procedure, "--bench", bench]`. `bench` and `steps` are (old, new) pairs to replace."""
     procedure_text, bench_text = (path.read_text(encoding="utf-8") for path in files_of(job))
     if procedure:
         procedure_text = "format: 1\n" + dedent(procedure).lstrip("\n")
