@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable
+from itertools import dropwhile
 from typing import ClassVar, Self
 
 from drivers import roles, serial_port
@@ -21,7 +22,7 @@ ROLES: tuple[type, ...] = (
 )
 _NUMBER = re.compile(NUMBER)
 _NO_VALUE = 9e37
-_SOME_IDENTITY = re.compile(r"(?:ver\.|[A-Za-z]{2})[ -~]*,[ -~]*")
+_SOME_IDENTITY = re.compile(r"[A-Za-z][A-Za-z0-9 .&-]+,[ -~]*")
 
 
 class Driver:
@@ -139,11 +140,13 @@ class Driver:
 
     def recognise(self, query: str, pattern: str, last_line: str | None = None) -> str:
         """The reply to an identity query. Anything before it is a late reply, and is dropped."""
-        expected = re.compile(pattern, re.IGNORECASE)
-        lines = self.link.query_until(query, re.compile(last_line or pattern, re.I).search, or_silence=True)
-        for index, line in enumerate(lines):
-            if expected.search(line) and re.search(last_line or pattern, lines[-1], re.I):
-                return "\n".join(lines[index:])
+        is_first, is_last = (
+            re.compile(text, re.IGNORECASE).search for text in (pattern, last_line or pattern)
+        )
+        lines = self.link.query_until(query, is_last, or_silence=True)
+        reply = "\n".join(dropwhile(lambda line: not is_first(line), lines))
+        if reply and reply.isascii() and is_last(lines[-1]):
+            return reply
         if _SOME_IDENTITY.fullmatch(lines[-1]):
             raise self.link.fail(
                 f"identifies itself as {lines[-1][:100]!r}, which is not the {self.title} of the bench. "

@@ -28,7 +28,6 @@ class Dialect:
     write_termination: str = "\n"
     serial: Mapping[str, float | str] = field(default_factory=dict)  # Where not 9600 8N1.
     timeout_s: float = 5.0
-    talks_unasked: bool = False  # Echoes or prints by itself, so replies are known by their labels.
 
 
 class Link:
@@ -55,8 +54,8 @@ class Link:
         from drivers.port import Port  # PyVISA is slow to import.
 
         settings = self._settings
+        self.close()  # Before the lock, so as to wake a thread that waits for a reply.
         with self._lock:
-            self.close()
             serial = {"baud_rate": 9600, **self._dialect.serial, **settings.serial}
             patience = self._timing.patience(self._timeout_s)
             try:
@@ -114,13 +113,13 @@ class Link:
 
         def ask(port: "Port") -> list[str]:
             self._discard(port)
+            self._in_step = False  # More lines may follow the wanted one.
             deadline = self._deadline(0.0)
             self._send(port, command)
             lines: list[str] = []
             while len(lines) < 200 and (line := self._line(port, deadline)) is not None:
                 lines.append(line.decode("ascii", "replace").strip())
                 if wanted(lines[-1]):
-                    self._in_step = True
                     return lines
             if lines and or_silence:
                 return lines
@@ -174,7 +173,7 @@ class Link:
 
     def _require_silence(self, port: "Port") -> None:
         unasked = self._discard(port)
-        if unasked and self._in_step and not self._dialect.talks_unasked:
+        if unasked and self._in_step:
             raise self.fail(
                 f"sent {unasked[:80]!r} unasked. Switch off its echo and periodic printing, "
                 "and check that no other program uses it."

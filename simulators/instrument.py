@@ -24,6 +24,8 @@ class Options:
     address: int | None = None
     mains_hz: float = 50
     noise: float = 1.0  # Multiplies the model's own.
+    max_amperes: float | None = None  # With max_volts, stretches a supply to stand for a larger one.
+    max_volts: float | None = None
     max_celsius: float | None = None  # Chooses the member of a family of baths, furnaces or wells.
     voltage_channels: Collection[int] = ()  # On a readout whose inputs are set up from its panel.
     commands: Mapping[str, str] = field(default_factory=dict)  # Of the generic instrument.

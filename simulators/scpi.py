@@ -162,8 +162,9 @@ class ScpiInstrument(Instrument):
 
     def answer(self, line: str) -> str | None:
         replies = []
+        model: type = type(self)
         try:
-            for handler, call in _parse(type(self), line):
+            for handler, call in _parse(model, line):
                 if (reply := handler(self, call)) is not None:
                     replies.append(reply)
         except ScpiError as error:  # The rest of the line is dropped, and a bad query gets no reply.
@@ -234,7 +235,7 @@ def _actions(model: type[ScpiInstrument]) -> list[tuple[re.Pattern[str], _Action
 
 
 @functools.lru_cache(maxsize=1024)
-def _parse(model: type[ScpiInstrument], line: str) -> list[tuple[_Action, Call]]:
+def _parse(model: Any, line: str) -> list[tuple[_Action, Call]]:
     nothing = Call((), (), None)
     if ";" in line and not model.compound_lines:
         return [(_undefined, nothing)]

@@ -12,7 +12,7 @@ _DEGREES = r"([+-]?\d+(?:\.\d+)?) *([CF])"
 class FlukeHart(TemperatureSourceDriver):
     title = "Fluke / Hart bath or furnace"
     evidence = "strong, but for the reply of a tripped cut-out"
-    dialect = Dialect(write_termination="\r", serial={"baud_rate": 2400}, talks_unasked=True)
+    dialect = Dialect(write_termination="\r", serial={"baud_rate": 2400})
     min_celsius = -100.0
     max_celsius = 1200.0
     _is_bath = False

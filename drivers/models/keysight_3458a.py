@@ -10,6 +10,7 @@ _DIGITS = 8  # More than at power-on or after a preset, so it shows either.
 _ERROR_BITS = 32
 _KNOWN_STATE = (
     "PRESET NORM",
+    f"NDIG {_DIGITS}",
     "TARM HOLD",
     "TRIG AUTO",
     "OFORMAT ASCII",
@@ -65,7 +66,7 @@ class Keysight3458A(Driver):
         function = (
             [f"OHMF {full_scale}", "OCOMP ON", "DELAY 0.1"] if role is Ohmmeter else [f"DCV {full_scale}"]
         )
-        commands = [*function, f"NPLC {where.nplc or _DEFAULT_NPLC:g}", f"NDIG {_DIGITS}"]
+        commands = [*function, f"NPLC {where.nplc or _DEFAULT_NPLC:g}"]
         for command in (*_KNOWN_STATE, *commands):
             self.link.write(command)
         if errors := self._errors():

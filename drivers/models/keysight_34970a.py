@@ -6,6 +6,11 @@ from drivers.scpi import HP_NUMBER, Scpi
 from drivers.settings import Settings
 
 _DEFAULT_NPLC = 10
+# Each role's function, and a refinement of it that is off after a reset, and so shows one.
+_FUNCTIONS: dict[type, tuple[str, str]] = {
+    Voltmeter: ("VOLT:DC", "INP:IMP:AUTO"),
+    Ohmmeter: ("FRES", "FRES:OCOM"),
+}
 
 
 class Keysight34970A(Scpi):
@@ -47,11 +52,13 @@ class Keysight34970A(Scpi):
         if self._configured.get(where.channel) != (role, where):
             self._set_up(role, where)
         seconds = self.seconds_per_reading(self.settings, where) * (2 if role is Ohmmeter else 1)
-        (reply,) = self.ask([f"ROUT:SCAN (@{where.channel})", "READ?"], seconds)
+        listed = f"(@{where.channel})"
+        reply, refined = self.ask(
+            [f"ROUT:SCAN {listed}", "READ?", f"{_FUNCTIONS[role][1]}? {listed}"], seconds
+        )
         value, tag = self.parse(rf"({HP_NUMBER})(?:,(\d{{3}}))?", reply).groups()
-        # A reset, or anyone's CONF, turns the tags off.
-        if tag != str(where.channel):
-            raise self.settings_lost(f"the reading {reply} does not bear the tag of channel {where.channel}")
+        if tag != str(where.channel) or not self.boolean(refined):  # Anyone's CONF turns the tags off.
+            raise self.settings_lost(f"channel {where.channel} is no longer set up as it was")
         return self.reading(reply, unit, value)
 
     def _set_up(self, role: type, where: Input) -> None:
@@ -59,13 +66,13 @@ class Keysight34970A(Scpi):
         if reset and self.link.is_serial:
             reset.insert(0, "SYST:REM")
         self._configured.pop(where.channel, None)
-        function, refinement = ("FRES", "FRES:OCOM") if role is Ohmmeter else ("VOLT:DC", "INP:IMP:AUTO")
+        function, refinement = _FUNCTIONS[role]
         listed = f"(@{where.channel})"
-        self.configure(
-            *reset,
+        commands = [
             f"CONF:{function} {'AUTO' if where.range is None else format(where.range, 'g')},{listed}",
             f"{function}:NPLC {where.nplc or _DEFAULT_NPLC:g},{listed}",
             f"{refinement} ON,{listed}",
             "FORM:READ:CHAN ON",
-        )
+        ]
+        self.configure(*reset, ";:".join(commands))
         self._configured[where.channel] = role, where

@@ -36,7 +36,8 @@ class TdkLambdaGenesys(CurrentSourceDriver):
         self.recognise(f"ADR {address}", "^OK$")
         reply = self.recognise("IDN?", r"^(TDK-)?LAMBDA, ?GEN\w*[\d.]+-\d+")
         maker, model, *_ = reply.split(",")
-        return Identity(maker, model.strip(), self.link.query("SN?"), self.link.query("REV?"), reply)
+        serial, firmware = (self.parse("[^,]+", self.link.query(query))[0] for query in ("SN?", "REV?"))
+        return Identity(maker, model.strip(), serial, firmware, reply)
 
     def switch_on(self, amperes: float, compliance_volts: float) -> None:
         self._tell("AST OFF")  # Stay off after a power cut.

@@ -18,11 +18,7 @@ _PASCALS = {"Pa": 1.0, "hPa": 100.0, "mbar": 100.0, "kPa": 1000.0}
 class VaisalaPtu300(Driver):
     title = "Vaisala PTU300"
     evidence = "good"
-    dialect = Dialect(
-        write_termination="\r",
-        serial={"baud_rate": 4800, "data_bits": 7, "parity": "even"},
-        talks_unasked=True,
-    )
+    dialect = Dialect(write_termination="\r", serial={"baud_rate": 4800, "data_bits": 7, "parity": "even"})
 
     def forget(self) -> None:
         self._formatted = False

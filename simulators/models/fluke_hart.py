@@ -68,13 +68,13 @@ class FlukeHart(Instrument):
         unit = self._words["u"].upper()
         if name == "t":
             return self._temperature()
+        label, state = "cu" if self._model == "7341" else "c", "out" if self._tripped else "in"
         return {
             "*ver": f"ver.{self._model},SIM1.00",
             "s": f"set: {self._in_unit(self._set_celsius or 0):.2f} {unit}",
             "v": f"v: {self._vernier:.5f}",
             "u": f"u: {unit.lower()}",
-            "c": f"{'cu' if self._model == '7341' else 'c'}: {self._in_unit(self._cut_out_celsius):.0f} {unit}, "
-            + ("out" if self._tripped else "in"),
+            "c": f"{label}: {self._in_unit(self._cut_out_celsius):.0f} {unit}, {state}",
             "sc": f"scan: {'ON' if self._words['sc'] == 'on' else 'OFF'}",
             "sr": f"srat: {self._rate:.1f} {unit}/min",
             "pc": "prog: OFF",

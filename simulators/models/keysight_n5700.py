@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from simulators.output_stage import OutputStage
-from simulators.scpi import Call, ScpiInstrument, command, number, switch, word
+from simulators.scpi import Call, ScpiInstrument, command, number, switch, to_number, word
 
 
 class KeysightN5700(ScpiInstrument):
@@ -24,6 +24,14 @@ class KeysightN5700(ScpiInstrument):
         self._stage = OutputStage(self)
         self._trips = 0
         super().reset()
+        self.put("over-voltage", max(15, 1.2 * (self.options.max_volts or 0)))
+
+    def store(self, name: str, text: str, channel: int = 1) -> None:
+        limit = {"amperes": self.options.max_amperes, "volts": self.options.max_volts}.get(name)
+        if limit and limit > self.settings[name].parse("MAX"):
+            self.put(name, to_number(text, 0, limit))
+        else:
+            super().store(name, text, channel)
 
     def changed(self) -> None:
         if self.get("on") and self.get("over-current") and self.get("amperes"):

@@ -5,7 +5,6 @@ import re
 from simulators.instrument import Instrument
 from simulators.output_stage import OutputStage
 
-_VOLTS, _AMPERES, _HIGHEST_OVP = 80.0, 65.0, 88.0
 _ON_OFF = {"ON": "ON", "1": "ON", "OFF": "OFF", "0": "OFF"}
 _WORDS = {
     "OUT": _ON_OFF,
@@ -25,6 +24,8 @@ class TdkLambdaGenesys(Instrument):
 
     def power_on(self) -> None:
         self._stage = OutputStage(self)
+        self._volts = max(80.0, self.options.max_volts or 0)
+        self._amperes = max(65.0, self.options.max_amperes or 0)
         self._addressed = False
         self._previous = ""
         self._reset()
@@ -57,7 +58,7 @@ class TdkLambdaGenesys(Instrument):
         return 6 if self.options.address is None else self.options.address
 
     def _reset(self) -> None:
-        self._numbers = {"PV": 0.0, "PC": 0.0, "OVP": _HIGHEST_OVP, "UVL": 0.0}
+        self._numbers = {"PV": 0.0, "PC": 0.0, "OVP": 1.1 * self._volts, "UVL": 0.0}
         self._words = {"OUT": "OFF", "FLD": "OFF", "AST": "OFF", "RMT": "LOC"}
         self.changed()
 
@@ -86,12 +87,12 @@ class TdkLambdaGenesys(Instrument):
     def _refusal(self, name: str, value: float) -> str | None:
         now = self._numbers
         refusals = {
-            ("PV", "E01"): value > min(1.05 * _VOLTS, 0.95 * now["OVP"]),
+            ("PV", "E01"): value > min(1.05 * self._volts, 0.95 * now["OVP"]),
             ("PV", "E02"): value < now["UVL"],
             ("OVP", "E04"): value < 1.05 * now["PV"],
-            ("OVP", "C05"): value > _HIGHEST_OVP,
+            ("OVP", "C05"): value > 1.1 * self._volts,
             ("UVL", "E06"): value > now["PV"],
-            ("PC", "C05"): value > 1.05 * _AMPERES,
+            ("PC", "C05"): value > 1.05 * self._amperes,
         }
         return next(
             (code for (setting, code), applies in refusals.items() if setting == name and applies), None

@@ -1,0 +1,113 @@
+"""An instrument that understands whatever commands a bench gives the generic driver."""
+
+import math
+import re
+
+from simulators.instrument import Instrument
+from simulators.multimeter import NANOVOLTMETER, sense_amperes
+from simulators.output_stage import OutputStage
+
+_PLACE = re.compile(r"\{(\w+)[^}]*\}")
+_NOT_COMMANDS = ("_reply", "_scale", "identity", "acknowledge")
+_DECADES = tuple(10.0**power for power in range(-2, 10))
+
+
+class Generic(Instrument):
+    """Its meter is as quiet as a nanovoltmeter. Give it more `noise` to stand for a plainer one."""
+
+    def power_on(self) -> None:
+        self._commands = self.options.commands
+        self._lines = {
+            key: [line.strip() for line in text.splitlines() if line.strip()]
+            for key, text in self._commands.items()
+            if not key.endswith(_NOT_COMMANDS)
+        }
+        self._recent: list[str] = []
+        self._stage = OutputStage(self)
+        self._is_set_up = self._on = False
+        self._amperes, self._volts = 0.0, math.inf
+        self._set_celsius: float | None = None
+        if "set_current" in self._commands or "output_on" in self._commands:
+            self.changed()
+
+    def changed(self) -> None:
+        self._stage.regulate(self._on, self._amperes, self._volts)
+        if self.wiring.heater:
+            self.wiring.heater.regulate(
+                self._set_celsius if self._on or "is_on" not in self._commands else None
+            )
+
+    def is_reading(self, line: str) -> bool:
+        return any(
+            key.startswith("read_") and _numbers(lines[-1], line) is not None
+            for key, lines in self._lines.items()
+        )
+
+    def answer(self, line: str) -> str | None:
+        """A command of several lines is obeyed when the last of them arrives."""
+        self._recent = [*self._recent[-99:], line.strip()]
+        for key, lines in sorted(self._lines.items(), key=lambda item: -len(item[1])):
+            values = _numbers("\n".join(lines), "\n".join(self._recent[-len(lines) :]))
+            if values is not None and (reply := self._obey(key, values)) is not None:
+                return reply
+        return self._commands.get("acknowledge")
+
+    def _obey(self, key: str, values: dict[str, float]) -> str | None:
+        amperes = values["milliamperes"] / 1e3 if "milliamperes" in values else values.get("amperes")
+        if key.startswith("read_"):
+            return self._reply(key, self._number(key, self._read(key, values, amperes)))
+        match key:
+            case "identify":
+                fields = [*self._commands["identity"].strip().split(","), "generic"]
+                return ",".join([*fields[: max(2, len(fields) - 1)], self.serial_number, "SIM"])
+            case "check":
+                return self._commands["check_reply"] if self._is_set_up else "unset"
+            case "is_on":
+                return self._reply(key, str(int(self._on)))
+            case "setup":
+                self._is_set_up = True
+                return None
+            case "output_on" | "output_off":
+                self._on = key == "output_on"
+            case "set_current":
+                self._amperes = amperes or 0.0
+            case "set_compliance":
+                self._volts = values["volts"]
+            case "set_temperature":
+                self._set_celsius = values["celsius"]
+        self.changed()
+        return None
+
+    def _read(self, key: str, values: dict[str, float], amperes: float | None) -> float:
+        if key in ("read_voltage", "read_resistance"):
+            ranges = [values["range"]] if values.get("range") else _DECADES
+            sense = None if key == "read_voltage" else amperes or sense_amperes(ranges)
+            return NANOVOLTMETER.read(
+                self, int(values.get("channel", 1)), ranges, values.get("nplc") or 10, sense
+            )
+        if key == "read_current":
+            self.changed()
+            return self._stage.amperes() * (1 + self.ripple(1e-4))
+        air, heater = self.wiring.air(), self.wiring.heater
+        return {
+            "read_set_point": 25.0 if self._set_celsius is None else self._set_celsius,
+            "read_temperature": (heater.celsius() if heater else air.celsius) + self.ripple(0.003),
+            "read_room_temperature": air.celsius + self.ripple(0.005),
+            "read_humidity": air.humidity_percent + self.ripple(0.05),
+            "read_pressure": air.pascals + self.ripple(1.0),
+        }[key]
+
+    def _number(self, key: str, value: float) -> str:
+        scale = float(self._commands.get(f"{key}_scale", 1))
+        return f"{value / scale if math.isfinite(value) else 9.9e37:+.9E}"
+
+    def _reply(self, key: str, value: str) -> str:
+        template = self._commands.get(f"{key}_reply", "{value}").strip()
+        return _PLACE.sub(lambda place: value if place[1] == "value" else "x", template)
+
+
+def _numbers(template: str, text: str) -> dict[str, float] | None:
+    """The numbers that stand in a template's places, if the text fits it."""
+    parts = _PLACE.split(template)
+    found = re.fullmatch(r"([+-]?\d+\.?\d*(?:[eE][+-]?\d+)?)".join(map(re.escape, parts[::2])), text)
+    return found and dict(zip(parts[1::2], map(float, found.groups()), strict=True))
