@@ -1,0 +1,70 @@
+"""PyMeasure's own classes, unchanged, as independent clients of the simulators."""
+
+from contextlib import contextmanager
+
+import pytest
+from pymeasure.instruments import fluke, hp, keithley, tdk
+
+from simulators.server import serve
+from simulators.wiring import Wiring
+from tests.drivers.rig import SOCKET, Signal, World
+
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
+
+
+@contextmanager
+def client(name, kind, ending="\n", **more):
+    world = World()
+    with serve(name, Wiring({1: Signal()}, world, world), world) as server:
+        instrument = kind(SOCKET.format(server.port), visa_library="@py", read_termination=ending, **more)
+        yield instrument, world
+        instrument.adapter.connection.close()
+
+
+def test_2182():
+    with client("keithley-2182a", keithley.Keithley2182) as (meter, _):
+        meter.reset()
+        meter.ch_1.setup_voltage()
+        assert meter.voltage == pytest.approx(0.05, abs=1e-6)
+        assert meter.check_errors() == []
+
+
+def test_34401a():
+    with client("keysight-34401a", hp.HP34401A) as (meter, _):
+        meter.function_ = "R4W"
+        meter.nplc = 100
+        assert (meter.nplc, meter.reading) == (100, pytest.approx(25.5, abs=1e-3))
+
+
+def test_2400():
+    with client("keithley-2400", keithley.Keithley2400) as (source, _):
+        source.source_mode = "current"
+        source.source_current = 0.5
+        source.enable_source()
+        assert source.voltage == pytest.approx(0.025, abs=1e-4)
+        assert source.check_errors() == []
+
+
+def test_6221():
+    with client("keithley-6221", keithley.Keithley6221) as (source, world):
+        source.source_current = -0.01
+        source.source_enabled = True
+        assert source.check_errors() == []
+        assert world.flowing == -0.01
+
+
+def test_genesys():
+    with client("tdk-lambda-genesys", tdk.TDK_Gen80_65, "\r", write_termination="\r") as (supply, world):
+        supply.voltage_setpoint = 5
+        supply.current_setpoint = 50
+        supply.output_enabled = True
+        assert (supply.mode, world.flowing) == ("CC", 50)
+
+
+def test_7341():
+    with client("fluke-hart", fluke.Fluke7341, "\r\n") as (bath, _):
+        bath.write("du=h")
+        bath.read()  # The last echo.
+        bath.set_point = 60
+        assert bath.temperature == pytest.approx(60, abs=0.02)
+        assert bath.id.startswith("Fluke,7341")
