@@ -116,6 +116,8 @@ class Rig:
                 serial_number=settings.serial_number,
                 address=settings.address,
                 mains_hz=settings.mains_hz,
+                max_amperes=settings.max_amperes,
+                max_volts=settings.max_volts,
                 max_celsius=settings.max_celsius,
                 voltage_channels=[wired.channel for wired in voltages if wired.instrument == name],
                 commands=settings.commands,
