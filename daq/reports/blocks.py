@@ -1,0 +1,55 @@
+"""What reports and certificates are set from. All of it is finished text: a template only arranges it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+    kind: Literal["heading"] = "heading"
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    kind: Literal["paragraph", "caution"] = "paragraph"
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of a table. The cells of a numeric one are aligned on their decimal signs."""
+
+    label: str
+    cells: list[str]
+    unit: str = ""
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: str
+    columns: list[Field]
+    note: str = ""
+    total: bool = False  # Whether the last row sums up the others.
+    kind: Literal["table"] = "table"
+
+
+@dataclass(frozen=True)
+class Equation:
+    title: str
+    text: str
+    coefficients: list[tuple[str, str, str]]  # Name, value and unit.
+    note: str
+    kind: Literal["equation"] = "equation"
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    svg: str
+    kind: Literal["picture"] = "picture"
+
+
+Block = Heading | Paragraph | Grid | Equation | Picture

@@ -1,0 +1,168 @@
+"""A result's figure as SVG, for the report and the certificate alike.
+
+It is written directly because every run ends with a report, and matplotlib needs seconds for a dozen plots.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+
+from daq.analysis.result import Figure, Layer, Panel, Text
+from daq.reports.language import Language
+from daq.reports.numbers import of_difference, prefixed
+from fitting.rounding import fixed
+
+_WIDTH, _LEFT, _RIGHT, _TOP, _GAP = 720, 78, 706, 10, 16
+_MAIN_HEIGHT, _OTHER_HEIGHT, _LETTER = 200, 96, 6.6
+_INK, _GRID, _ALERT, _WINDOW = "#27313b", "#e3e7eb", "#c2410c", "#2f855a"
+_LINES = (("#1d5c9e", "none"), ("#b7791f", "6 3"), ("#6b46c1", "2 3"), ("#2c7a7b", "8 3 2 3"))
+_DOTS = (_INK, "#b7791f", "#6b46c1", "#2c7a7b")
+_FEW = 60  # Points that can be told apart.
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Maps low..high onto start..end."""
+
+    low: float
+    high: float
+    start: float
+    end: float
+
+    @classmethod
+    def spanning(cls, values: Sequence[float], start: float, end: float, margin: float) -> "Axis":
+        finite = [value for value in values if abs(value) < 1e150] or [0.0]
+        low, high = min(finite), max(finite)
+        span = max(high - low, abs(high) * 1e-12) if high - low > 1e-150 else abs(high) * 1e-6 or 1.0
+        return cls(low - span * margin, high + span * margin, start, end)
+
+    def __call__(self, value: float) -> float:
+        """What lies beyond the axis is drawn on its edge."""
+        share = (value - self.low) / (self.high - self.low)
+        return round(self.start + min(max(share, 0.0), 1.0) * (self.end - self.start), 1)
+
+    def ticks(self, unit: str, most: int) -> tuple[dict[float, str], str]:
+        """Round values with their labels, and what to write after the axis' name: an offset, and the unit.
+
+        >>> Axis(25.500011, 25.500039, 0, 1).ticks("Ω", 3)
+        ({25.50002: '20', 25.50003: '30'}, '− 25.5 Ω (µΩ)')
+        """
+        rough = (self.high - self.low) / most
+        power = math.floor(math.log10(rough))
+        step = next(size * 10.0**power for size in (1, 2, 5, 10) if size * 10.0**power >= rough)
+        counts = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
+        values = [round(count * step, -power) for count in counts]
+        offset, suffix = 0.0, ""
+        if abs(self.low) > 1e5 * step:
+            offset = round(self.low, -power - 2 if power < -2 else max(-power - 2, 0))
+            suffix = f"{'−' if offset > 0 else '+'} {abs(offset):.15g} {unit}".rstrip() + " "
+            unit = of_difference(unit)
+        factor, unit = prefixed((value - offset for value in values), unit)
+        places = -math.floor(math.log10(step * factor) + 1e-9)
+        labels = {
+            value: fixed((value - offset) * factor, places) if -7 < places < 7 else f"{value - offset:.4g}"
+            for value in values
+        }
+        return labels, (suffix + (f"({unit})" if unit else "")).strip()
+
+
+def chart(figure: Figure, say: Language) -> str:
+    layers = [layer for panel in figure.panels for layer in panel.layers]
+    x = Axis.spanning([value for layer in layers for value in layer.x], _LEFT, _RIGHT, 0.02)
+    ticks, unit = x.ticks(figure.x_unit, 9)
+    keys = list(dict.fromkeys((layer.style, say(layer.label)) for layer in layers))
+    looks = {key: [k for k in keys if k[0] == key[0]].index(key) % len(_LINES) for key in keys}
+    parts: list[str] = []
+    bottom = _TOP - _GAP
+    for index, panel in enumerate(figure.panels):
+        top = bottom + _GAP
+        bottom = top + (_OTHER_HEIGHT if index else _MAIN_HEIGHT)
+        y = Axis.spanning(_extent(panel), bottom, top, 0.07)
+        parts += [_path(f"M{x(value)} {top}V{bottom}", _GRID) for value in ticks]
+        parts += _frame(panel, y, say)
+        for layer in sorted(panel.layers, key=lambda layer: layer.style != "window"):
+            parts += _drawn(layer, x, y, looks[layer.style, say(layer.label)])
+    parts += [_text(say.number(label), x(value), bottom + 16) for value, label in ticks.items()]
+    parts.append(_text(f"{say(figure.x_label)} {say.decimals(unit)}", (_LEFT + _RIGHT) / 2, bottom + 35))
+    left, line = float(_LEFT), bottom + 58
+    for (style, label), look in looks.items():
+        if left > _LEFT and left + 30 + _LETTER * len(label) > _WIDTH:
+            left, line = _LEFT, line + 18
+        parts += [*_swatch(style, look, left, line - 4), _text(label, left + 26, line, "start")]
+        left += 46 + _LETTER * len(label)
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {line + 8}" role="img" '
+        f'aria-label="{escape(say(figure.title))}" font-size="12" fill="{_INK}" '
+        f'font-family="system-ui, DejaVu Sans, sans-serif">{"".join(parts)}</svg>'
+    )
+
+
+def _points(layer: Layer) -> list[tuple[float, float, float]]:
+    spreads = [each if math.isfinite(each) else 0.0 for each in layer.spread] or [0.0] * len(layer.y)
+    return [point for point in zip(layer.x, layer.y, spreads, strict=False) if math.isfinite(sum(point))]
+
+
+def _extent(panel: Panel) -> list[float]:
+    """A wild rejected point must not flatten the rest, so it widens the axis only so far."""
+    kept = [layer for layer in panel.layers if layer.style != "rejected"]
+    ends = [y + sign * spread for layer in kept for _, y, spread in _points(layer) for sign in (1, -1)]
+    rejected = [y for layer in panel.layers if layer.style == "rejected" for _, y, _ in _points(layer)]
+    if not ends:
+        return rejected
+    low, high = min(ends), max(ends)
+    return [low, high, *(min(max(y, 2 * low - high), 2 * high - low) for y in rejected)]
+
+
+def _frame(panel: Panel, y: Axis, say: Language) -> Iterator[str]:
+    height = y.start - y.end
+    ticks, unit = y.ticks(panel.unit, 6 if height == _MAIN_HEIGHT else 5)
+    for value, label in ticks.items():
+        yield _path(f"M{_LEFT} {y(value)}H{_RIGHT}", _GRID)
+        yield _text(say.number(label), _LEFT - 6, y(value) + 4, "end")
+    yield _path(f"M{_LEFT} {y.end}H{_RIGHT}V{y.start}H{_LEFT}Z", "#8794a1")
+    lines = [say(panel.label), say.decimals(unit)]
+    if _LETTER * len(" ".join(lines)) < height + _GAP:
+        lines = [" ".join(lines)]
+    for index, words in enumerate(lines):
+        yield f'<g transform="rotate(-90)">{_text(words, -(y.start + y.end) / 2, 12 + 14 * index)}</g>'
+
+
+def _drawn(layer: Layer, x: Axis, y: Axis, look: int) -> Iterator[str]:
+    points = _points(layer)
+    if layer.style == "window":
+        yield _area(f"M{x(layer.x[0])} {y.start}H{x(layer.x[-1])}V{y.end}H{x(layer.x[0])}Z", _WINDOW)
+    elif layer.style == "rejected":
+        yield _path("".join(f"M{x(a)} {y(b)}m-4-4l8 8m0-8l-8 8" for a, b, _ in points), _ALERT, 1.5)
+    elif layer.style == "points" and points:
+        if bars := "".join(f"M{x(a)} {y(b - s)}h-3h6h-3V{y(b + s)}h-3h6" for a, b, s in points if s):
+            yield _path(bars, _DOTS[look])
+        dots = "".join(dict.fromkeys(f"M{x(a)} {y(b)}h.1" for a, b, _ in points))
+        yield _path(dots, _DOTS[look], 6 if len(points) <= _FEW else 2.6)
+    elif points:
+        colour, dashes = _LINES[look]
+        if layer.spread:
+            outline = [(a, b + s) for a, b, s in points] + [(a, b - s) for a, b, s in reversed(points)]
+            yield _area("M" + "L".join(f"{x(a)} {y(b)}" for a, b in outline) + "Z", colour)
+        yield _path("M" + "L".join(f"{x(a)} {y(b)}" for a, b, _ in points), colour, 1.5, dashes)
+
+
+def _swatch(style: str, look: int, left: float, middle: float) -> Iterator[str]:
+    along = (0.0, 1.0) if style in ("line", "window") else (0.5,)
+    sample = Layer(style=style, label=Text(template=""), x=along, y=(0.5,) * len(along))
+    return _drawn(sample, Axis(0, 1, left, left + 20), Axis(0, 1, middle + 6, middle - 6), look)
+
+
+def _path(outline: str, colour: str, width: float = 1, dashes: str = "none") -> str:
+    return (
+        f'<path d="{outline}" fill="none" stroke="{colour}" stroke-width="{width}" '
+        f'stroke-dasharray="{dashes}" stroke-linecap="round" stroke-linejoin="round"/>'
+    )
+
+
+def _area(outline: str, colour: str) -> str:
+    return f'<path d="{outline}" fill="{colour}" fill-opacity="0.18"/>'
+
+
+def _text(words: str, x: float, y: float, anchor: str = "middle") -> str:
+    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}">{escape(words)}</text>'

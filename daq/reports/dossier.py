@@ -1,0 +1,57 @@
+"""Everything that the store holds about a run, apart from its readings: what every format is made from."""
+
+from dataclasses import dataclass
+
+from daq.analysis.facts import Facts, Known
+from daq.analysis.result import Result
+from daq.results import result_of
+from daq.store.database import Store
+from daq.store.rows import Event, Exclusion, Run
+from daq.store.runs import count_readings, find_run, read_events, read_exclusions
+
+
+@dataclass(frozen=True)
+class Instrument:
+    name: str
+    maker: str
+    model: str
+    serial: str
+    firmware: str
+
+
+@dataclass(frozen=True)
+class Dossier:
+    run: Run
+    result: Result  # Empty where the run has none.
+    events: list[Event]
+    exclusions: list[Exclusion]
+    readings: int
+
+    @property
+    def facts(self) -> Facts:
+        return {item: Known.model_validate(known) for item, known in self.run.facts.items()}
+
+    @property
+    def instruments(self) -> list[Instrument]:
+        """As they identified themselves."""
+        answers = (event.data for event in self.events if event.kind == "identity")
+        fields = ("maker", "model", "serial", "firmware")
+        found = (Instrument(a["instrument"], *(a["identity"].get(f) or "" for f in fields)) for a in answers)
+        return list(dict.fromkeys(found))
+
+    @property
+    def references(self) -> list[str]:
+        return list(dict.fromkeys(item for section in self.result.sections for item in section.references))
+
+
+def load_dossier(store: Store, run_id: str) -> Dossier:
+    """A result from before a run was resumed no longer describes it, and is left out."""
+    run = find_run(store, run_id)
+    result = None if run.outcome in ("running", "interrupted") else result_of(store, run.id)
+    return Dossier(
+        run,
+        result or Result(),
+        read_events(store, run.id),
+        read_exclusions(store, run.id),
+        count_readings(store, run.id),
+    )

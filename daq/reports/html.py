@@ -1,0 +1,72 @@
+"""A run's report: one HTML file that needs nothing else, for whoever must judge the measurement."""
+
+import re
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from daq.analysis.verdicts import as_check
+from daq.reports.blocks import Field
+from daq.reports.circumstances import equipment, exclusions, moment, room
+from daq.reports.dossier import load_dossier
+from daq.reports.findings import budget, findings
+from daq.reports.language import ENGLISH, legible
+from daq.reports.numbers import shown
+from daq.results import unsafe_sources
+from daq.store.database import Store
+
+_ROUTINE = ("step", "done", "set", "identity", "safe", "ended", "prompt", "answer")
+_MOST_EVENTS = 500
+
+
+def html_report(store: Store, run_id: str) -> str:
+    """Works for any run, also one that has no result."""
+    dossier = load_dossier(store, run_id)
+    run, result = dossier.run, dossier.result
+    checks = (*result.checks, *map(as_check, result.conformity))
+    alarms = {event.data["source"]: event.message for event in dossier.events if event.kind == "unsafe"}
+    sections = [
+        {
+            "section": section,
+            "blocks": list(findings(section, ENGLISH, certified_only=False)),
+            "budgets": [(value, budget(value, ENGLISH)) for value in section.values],
+        }
+        for section in result.sections
+    ]
+    page = _template().render(
+        dossier=dossier,
+        run=run,
+        result=result,
+        unsafe={source: alarms[source] for source in unsafe_sources(store, run.id)},
+        concerns=[check for status in ("fail", "warn") for check in checks if check.status == status],
+        sections=sections,
+        circumstances=[block for part in (exclusions, room, equipment) for block in part(dossier, ENGLISH)],
+        incidents=[event for event in dossier.events if event.kind not in _ROUTINE],
+        log=[event for event in dossier.events if event.message],
+        most_events=_MOST_EVENTS,
+    )
+    return legible(page)
+
+
+def _aligned(column: Field) -> list[str]:
+    """Right-aligned numbers, padded with blanks as wide as a digit or a point until their points line up."""
+    if not column.numeric:
+        return column.cells
+    tails = [re.sub(r"^−?[\d∞–]*", "", cell) for cell in column.cells]
+    longest = max(tails, key=len, default="")
+    blanks = re.sub(r"[^\u2008]", "\u2007", longest.replace(".", "\u2008"))
+    return [cell + blanks[len(tail) :] for cell, tail in zip(column.cells, tails, strict=True)]
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("daq.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(moment=moment, aligned=_aligned)
+    environment.globals.update(shown=shown)
+    return environment.get_template("report.html")

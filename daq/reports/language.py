@@ -1,0 +1,61 @@
+"""Phrases, numbers and dates in the language of a certificate."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import yaml
+
+from daq.analysis.result import Text
+from daq.errors import BadInput
+
+_POINT = re.compile(r"(?<=\d)\.(?=\d)")
+_QUANTITY = re.compile(r"[-+−±]?\d+\.\d+(e[-+]?\d+)?( \S*)?")
+_ILLEGIBLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff\ufeff\ufffe\uffff]")
+
+
+def legible(words: str) -> str:
+    """Without the characters that XML and PDF/A forbid, or that would turn the text after them around."""
+    return _ILLEGIBLE.sub("�", words)
+
+
+@dataclass(frozen=True)
+class Language:
+    code: str = "en"
+    decimal_sign: str = "."
+    phrases: Mapping[str, str] = field(default_factory=dict)
+
+    def __call__(self, phrase: Text) -> str:
+        """A phrase with no translation stays English. Its words change only if they are a quantity."""
+        if phrase.template == "{words}":
+            return legible(str(phrase))
+        words = {
+            name: self.decimals(word) if _QUANTITY.fullmatch(word) else word
+            for name, word in phrase.words.items()
+        }
+        return legible(self.phrases.get(phrase.template, phrase.template).format_map(words))
+
+    def decimals(self, numbers: str) -> str:
+        return _POINT.sub(self.decimal_sign, numbers)
+
+    def number(self, number: str) -> str:
+        """As it is typeset. What is not a number is shown as a dash.
+
+        >>> Language("de", ",").number("-1.5e-07")
+        '−1,5e−07'
+        """
+        return "–" if number == "nan" else self.decimals(number).replace("-", "−").replace("inf", "∞")
+
+
+ENGLISH = Language()
+
+
+@cache
+def language(code: str) -> Language:
+    if code == "en":
+        return ENGLISH
+    if code == "de":
+        return Language("de", ",", yaml.safe_load(Path(__file__).with_name("german.yaml").read_bytes()))
+    raise BadInput(f'There are no certificates in the language "{code}". Choose en or de.')
