@@ -61,8 +61,8 @@ class CurrentSourceDriver(Driver):
                 break
             self.timing.sleep(_POLL_S)
             output = self.output()
-        if not (output.on or output.trip) and self._is_set_to(output, amperes):
-            raise self.error(NotDelivering, "the output stays off. Check its interlock and inhibit inputs.")
+        if not (output.on or output.trip):
+            raise self.settings_lost("the output stays off, as it would with its interlock open")
         self._require_delivery(output, amperes)
 
     def read_current(self) -> Reading:

@@ -56,9 +56,9 @@ class TemperatureSourceDriver(Driver):
         self._commanded = celsius
         control = self.control()
         self._require_no_cut_out(control)
-        self.require_set_point(control.set_point, celsius)
         if not control.on:
-            raise self.error(NotDelivering, "its control stays off. Look for a message on its panel.")
+            raise self.settings_lost("its control stays off")
+        self.require_set_point(control.set_point, celsius)
 
     def read_temperature(self) -> Reading:
         control = self.control()

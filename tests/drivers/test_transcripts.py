@@ -52,7 +52,8 @@ TRANSCRIPTS = {
         SYST:REM
         ...
         SYST:ERR? -> +0,"No error"
-        READ?;:FUNC?;:VOLT:DC:RANG:AUTO?;:VOLT:DC:NPLC?;:INP:IMP:AUTO? -> +1.23456789E+00;"VOLT";1;+1.0E+1;1"""),
+        READ?;:FUNC?;:VOLT:DC:RANG:AUTO?;:VOLT:DC:NPLC?;:INP:IMP:AUTO? -> \
++1.23456789E+00;"VOLT";1;+1.0E+1;1"""),
     "keysight-3458a": (volts(), None, """END ALWAYS
         TARM HOLD
         ID? -> HP3458A

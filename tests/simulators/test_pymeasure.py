@@ -56,9 +56,9 @@ def test_6221():
 def test_genesys():
     with client("tdk-lambda-genesys", tdk.TDK_Gen80_65, "\r", write_termination="\r") as (supply, world):
         supply.voltage_setpoint = 5
-        supply.current_setpoint = 50
+        supply.current_setpoint = 30
         supply.output_enabled = True
-        assert (supply.mode, world.flowing) == ("CC", 50)
+        assert (supply.mode, world.flowing) == ("CC", 30)
 
 
 def test_7341():
