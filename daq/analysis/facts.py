@@ -2,11 +2,46 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from daq.analysis.result import Part
 from daq.errors import BadInput
 from fitting.scales.names import sensor
 from fitting.scales.sensor import Sensor
 from procedures.bench.channels import Channel, ReferenceShunt
+
+
+class Influence(Part):
+    """How a room condition changes a value, as a fraction of it: slope·d + curvature·d², d from `at`."""
+
+    at: float
+    slope: float
+    u_slope: float | None
+    curvature: float
+    calibrated_at: float  # The mean condition of the calibrations, where an error of the slope does no harm.
+
+    def shift(self, condition: float) -> float:
+        distance = condition - self.at
+        return (self.slope + self.curvature * distance) * distance
+
+
+class Predicted(Part):
+    """How well `Known.value` foretells a new calibration. Without a model it is just the last certificate."""
+
+    U: float
+    calibrations: int
+    model: str | None
+
+
+class Tolerance(Part):
+    """Limits of the value; or, `about_curve`, of a thermometer's error in kelvins by the curve in use."""
+
+    low: float
+    high: float
+    guard_band: float
+    stated: str
+    nominal: str | None  # As stated; for a thermometer, the sensor to compare with until it has a curve.
+    about_curve: bool = False
 
 
 class Known(Part):
@@ -29,6 +64,22 @@ class Known(Part):
     calibrated: str | None = None  # Dates in ISO 8601.
     due: str | None = None
     chain: tuple[str, ...] = ()  # What it was calibrated against, and so on up to a national institute.
+    entry: str | None = None  # The id of its current calibration in the register.
+    celsius: tuple[float, ...] = ()  # Where a sensor was calibrated, with u there.
+    u_along: tuple[float, ...] = ()
+    influences: dict[str, Influence] = {}  # By room condition. `value` holds at their `at`.
+    predicted: Predicted | None = None
+    tolerance: Tolerance | None = None  # Only of an item under calibration.
+    warnings: tuple[str, ...] = ()
+    override: str | None = None  # Why it should not have served as a reference, and why it did.
+
+    def u_at(self, celsius: float) -> float | None:
+        """A sensor's u in K: interpolated, and beyond the calibrated range the largest."""
+        if not self.u_along or not min(self.celsius) <= celsius <= max(self.celsius):
+            return self.u
+        return float(
+            np.interp(celsius, *zip(*sorted(zip(self.celsius, self.u_along, strict=True)), strict=True))
+        )
 
 
 Facts = Mapping[str, Known]

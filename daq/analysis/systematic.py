@@ -5,6 +5,7 @@ from daq.analysis.facts import Known, known
 from daq.analysis.record import Record
 from daq.analysis.replay import Replay
 from daq.analysis.result import text
+from daq.analysis.room import in_room
 from procedures.bench.channels import ChannelUncertainty
 
 
@@ -15,6 +16,7 @@ def of_level(record: Record, replayed: Replay, value: float) -> Budget:
         assert trace.reference_ohms is not None
         budget = _of_reference(known(record.facts, reference.item), declared, "Ω", trace.reference_ohms)
         budget = Budget().include(budget, value / trace.reference_ohms)
+        budget.include(in_room(record, reference.item).budget, value)
         budget.declare(text("Meter, ratio of the two voltages"), declared.ratio, "", times=value)
         return budget.include(_of_zero(replayed), value)
 
@@ -54,10 +56,10 @@ def _of_reference(registered: Known, declared: ChannelUncertainty, unit: str, va
     """The register's figures where it has them, and otherwise the bench's."""
     budget = Budget()
     calibration, drift = text("Calibration of the reference"), text("Drift of the reference")
-    if registered.u is None:
+    if (u := registered.u_at(value) if unit == "K" else registered.u) is None:
         budget.declare(calibration, declared.reference, unit, value)
     else:
-        budget.add(calibration, registered.u)
+        budget.add(calibration, u)
     if registered.u_drift is None:
         return budget.declare(drift, declared.reference_drift, unit, value)
     return budget.add(drift, registered.u_drift, dof=registered.dof_drift)

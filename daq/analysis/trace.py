@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from daq.analysis.facts import characteristic, reference_ohms
 from daq.analysis.offsets import zero_before
 from daq.analysis.record import Attempt, Record
+from daq.analysis.room import in_room
 from daq.analysis.verdicts import located, merged
 from daq.store.rows import StoredReading
 from fitting.errors import FitError
@@ -44,7 +45,9 @@ class Trace:
         self.zero = None if step.reverse else zero_before(record, attempt, step.channel)
         self.offsets = self.zero.offsets if self.zero else {}
         self.sensor = characteristic(channel, record.facts) if channel.sensor else None
-        self.reference_ohms = reference_ohms(channel.reference, record.facts) if channel.reference else None
+        self.reference_ohms: float | None = None
+        if shunt := channel.reference:
+            self.reference_ohms = reference_ohms(shunt, record.facts) * in_room(record, shunt.item).factor
         self.request = step.fit if isinstance(step, Series) else None
         self.relative = bool(channel.reference) and (self.request is None or self.is_self_heating)
         self.unit = "ppm" if self.relative else channel.unit

@@ -1,0 +1,105 @@
+"""One calibration in an item's history: what was found, and what has been decided about it."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import AfterValidator, model_validator
+
+from daq.analysis.result import Calibration, Conformity
+from fitting.errors import FitError
+from fitting.scales.names import sensor
+
+Status = Literal["accepted", "restarted", "held", "rejected", "superseded"]
+"""`restarted` is accepted, and begins the drift history anew. `superseded` is by a later evaluation of its run."""
+
+
+def in_utc(moment: datetime) -> datetime:
+    """A time without a zone counts as UTC."""
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+Moment = Annotated[datetime, AfterValidator(in_utc)]
+
+
+class Finding(Calibration, allow_inf_nan=False):
+    """What a certificate or a run says. It never changes. An instrument's may hold no number at all."""
+
+    when: Moment
+    due: Moment | None = None  # Where the certificate sets one.
+    certificate: str | None = None
+    laboratory: str | None = None
+    traceability: str | None = None  # In the certificate's words, where its references are not registered.
+    against: dict[str, str | None] = {}  # Each reference, with the id of its calibration where that is known.
+    room: dict[str, float] = {}  # temperature in °C, humidity in %, pressure in Pa.
+    # The rest only from a run.
+    run: str | None = None
+    evaluation: int | None = None
+    sound: bool = True
+    conformity: tuple[Conformity, ...] = ()
+    en: float | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if (self.U is None) != (self.k is None):
+            raise ValueError("U and k go together. Give both, as the certificate states them.")
+        if (self.U or 0) < 0 or not (self.k is None or self.k >= 1):
+            raise ValueError("U cannot be negative, nor k below 1.")
+        if self.due and self.due < self.when:
+            raise ValueError(f"it is due on {self.due:%Y-%m-%d}, before it was made. Check the dates.")
+        if self.sensor:
+            try:
+                sensor(self.sensor, self.coefficients)
+            except FitError as error:
+                raise ValueError(str(error)) from None
+        return self
+
+    @property
+    def u(self) -> float | None:
+        """The standard uncertainty, in `unit`; for a thermometer in kelvins, the largest along its curve."""
+        return max(self.u_along, default=self.U / self.k if self.U is not None and self.k else None)
+
+    @property
+    def u_along(self) -> tuple[float, ...]:
+        return tuple(expanded / k for expanded, k in zip(self.U_kelvins, self.k_along, strict=False))
+
+    @property
+    def source(self) -> str:
+        return f"run {self.run}" if self.run else f"certificate {self.certificate or 'without a number'}"
+
+    def stored(self) -> str:
+        """Without defaults, so that a field added later changes no id."""
+        return json.dumps(self.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
+
+    def id_for(self, item: str) -> str:
+        """The same on every bench that enters this finding."""
+        return hashlib.sha256(f"{item}\n{self.stored()}".encode()).hexdigest()[:12]
+
+
+class Decision(NamedTuple):
+    utc: str
+    who: str
+    status: Status
+    reason: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: str
+    item: str
+    finding: Finding
+    decisions: tuple[Decision, ...]  # The last one holds.
+
+    @property
+    def status(self) -> Status:
+        return self.decisions[-1].status
+
+    @property
+    def reason(self) -> str:
+        return self.decisions[-1].reason
+
+    @property
+    def accepted(self) -> bool:
+        return self.status in ("accepted", "restarted")
