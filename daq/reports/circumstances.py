@@ -99,3 +99,18 @@ def exclusions(dossier: Dossier, say: Language) -> Iterator[Block]:
             words(text("Date"), (each.utc[:10] for each in excluded), say),
         ],
     )
+
+
+def repeats(dossier: Dossier, say: Language) -> Iterator[Block]:
+    """The reasons are the run's own words, and so in English."""
+    if not (repeated := [event for event in dossier.events if event.kind == "repeat"]):
+        return
+    yield Heading(say(text("Repeated measurements")))
+    yield Grid(
+        "",
+        [
+            words(text("Step"), (str(event.step) for event in repeated), say),
+            words(text("Reason"), (event.message for event in repeated), say),
+        ],
+        say(text("The readings of every attempt stay in the record.")),
+    )

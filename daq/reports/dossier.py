@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+from sqlalchemy import func, select
+
 from daq.analysis.facts import Facts, Known
 from daq.analysis.result import Result
 from daq.results import result_of
 from daq.store.database import Store
 from daq.store.rows import Event, Exclusion, Run
 from daq.store.runs import count_readings, find_run, read_events, read_exclusions
+from daq.store.tables import evaluations
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Dossier:
     events: list[Event]
     exclusions: list[Exclusion]
     readings: int
+    evaluated: str | None  # When the result was.
 
     @property
     def facts(self) -> Facts:
@@ -43,15 +47,23 @@ class Dossier:
     def references(self) -> list[str]:
         return list(dict.fromkeys(item for section in self.result.sections for item in section.references))
 
+    @property
+    def unapplied(self) -> list[Exclusion]:
+        """The exclusions that are newer than the result."""
+        return [each for each in self.exclusions if self.evaluated and each.utc > self.evaluated]
+
 
 def load_dossier(store: Store, run_id: str) -> Dossier:
     """A result from before a run was resumed no longer describes it, and is left out."""
     run = find_run(store, run_id)
     result = None if run.outcome in ("running", "interrupted") else result_of(store, run.id)
+    with store.reading() as connection:
+        evaluated = connection.scalar(select(func.max(evaluations.c.utc)).where(evaluations.c.run == run.id))
     return Dossier(
         run,
         result or Result(),
         read_events(store, run.id),
         read_exclusions(store, run.id),
         count_readings(store, run.id),
+        evaluated,
     )

@@ -159,7 +159,7 @@ def budget(value: Value, say: Language) -> Grid:
         return "inf" if dof is None or dof > 1e4 else f"{dof:.0f}"
 
     sources = [*(line.source for line in lines), *value.missing, text("Combined standard uncertainty")]
-    shapes = [*(_DISTRIBUTIONS[line.distribution] for line in lines), *(text("missing") for _ in blanks), ""]
+    shapes = [*(_DISTRIBUTIONS[line.distribution] for line in lines), *(text("missing") for _ in blanks)]
     sizes = [*(two_digits(line.u * factor) for line in lines), *blanks, two_digits(value.u * factor)]
     shares = [*(f"{100 * line.u**2 / variance:.1f}" for line in lines), *blanks, ""]
     dofs = [*(freedom(line.dof) for line in lines), *blanks, freedom(value.dof)]
@@ -169,7 +169,7 @@ def budget(value: Value, say: Language) -> Grid:
         [
             words(text("Source"), sources, say),
             words(text("Type"), [*(line.evaluation for line in lines), *blanks, ""], say),
-            words(text("Distribution"), shapes, say),
+            words(text("Distribution"), [*shapes, ""], say),
             numbers(text("Contribution"), sizes, say, unit),
             numbers(text("Share"), shares, say, "%"),
             numbers(text("Degrees of freedom"), dofs, say),

@@ -1,0 +1,137 @@
+"""What a certificate says, whatever its format."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from daq.analysis.result import Text, text, verbatim
+from daq.errors import BadInput
+from daq.reports.dossier import Dossier
+from daq.reports.language import Language, language
+from procedures.lab import Lab
+
+UNCERTAINTY = text(
+    "The expanded uncertainty U is the standard uncertainty multiplied by the coverage factor k, which is "
+    "chosen for a coverage probability of about 95 %. It was evaluated by the Guide to the Expression of "
+    "Uncertainty in Measurement (JCGM 100:2008), and includes nothing for the long-term stability of "
+    "the item."
+)
+
+
+@dataclass(frozen=True)
+class Authorisation:
+    number: str
+    who: str
+    utc: str
+    replaces: str | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Certificate:
+    dossier: Dossier  # Narrowed to the items that it covers.
+    lab: Lab
+    say: Language
+    authorisation: Authorisation | None = None  # A draft has none.
+
+    @property
+    def number(self) -> str:
+        if self.authorisation:
+            return self.authorisation.number
+        run, items = self.dossier.run, self.items
+        return "-".join(("SIMULATED-DRAFT" if run.simulated else "DRAFT", run.id, *items[: len(items) == 1]))
+
+    @property
+    def items(self) -> list[str]:
+        return list(dict.fromkeys(each.item for each in self.dossier.result.sections if each.item))
+
+    @property
+    def subjects(self) -> Sequence[str | None]:
+        """The items, or one that has no name."""
+        return self.items if self.items else (None,)
+
+    @property
+    def dates(self) -> tuple[str, str]:
+        """The first and last day of the calibration, in UTC."""
+        run = self.dossier.run
+        return run.started[:10], (run.ended or run.started)[:10]
+
+    @property
+    def marks(self) -> dict[str, tuple[Text, Text]]:
+        """Why it must not be relied on: a word for every page, and a sentence."""
+        marks = {}
+        if self.dossier.run.simulated:
+            marks["simulated"] = (
+                text("SIMULATED"),
+                text("These results come from simulated instruments. They are not a calibration."),
+            )
+        if not self.authorisation:
+            marks["draft"] = (
+                text("DRAFT"),
+                text("This draft has not been issued, and is not a certificate."),
+            )
+        return marks
+
+    @property
+    def cautions(self) -> Iterator[Text]:
+        """What whoever relies on the results must know first."""
+        run, result = self.dossier.run, self.dossier.result
+        if run.outcome not in ("passed", "failed"):
+            yield text("The run did not finish, so its results are provisional.")
+        if failed := dict.fromkeys(check.name for check in result.checks if check.status == "fail"):
+            yield text("The measurement failed these checks: {checks}.", checks=", ".join(failed))
+        if self.dossier.unapplied:
+            yield text("Readings have been excluded since these results were evaluated.")
+        for item, known in self.dossier.facts.items():
+            if item in self.dossier.references and known.due and known.due[:10] < self.dates[0]:
+                yield text(
+                    "The reference {item} was used after its due date, {due}.", item=item, due=known.due
+                )
+        if self.authorisation and self.authorisation.replaces:
+            yield text(
+                "This certificate replaces {number}, which is no longer valid. Reason: {reason}",
+                number=self.authorisation.replaces,
+                reason=self.authorisation.reason,
+            )
+
+    def conforms(self, item: str | None) -> tuple[bool, Text] | None:
+        """None where the item has no requirements."""
+        sections = (section for section in self.dossier.result.sections if section.item == item)
+        if not (statements := [each for section in sections for each in section.conformity]):
+            return None
+        if not all(statement.accepted for statement in statements):
+            return False, text("Does not conform to the stated requirements")
+        if any(statement.decision != "pass" for statement in statements):
+            return True, text("Conforms to the stated requirements, but lies within U of a limit")
+        return True, text("Conforms to the stated requirements")
+
+    @property
+    def statements(self) -> list[Text]:
+        return [
+            text(
+                "The results relate only to the items named, in their condition at the time of calibration."
+            ),
+            text("This certificate may be reproduced only in full, unless the laboratory agrees in writing."),
+            *map(verbatim, self.lab.statements),
+        ]
+
+
+def draft(dossier: Dossier, lab: Lab, item: str | None = None, code: str | None = None) -> Certificate:
+    """For one item of the run or, with none named, for all of them."""
+    dossier = narrowed(dossier, item)
+    if not dossier.result.sections:
+        raise BadInput(
+            f"Run {dossier.run.id} ({dossier.run.outcome}) has no result to certify. "
+            "Its report (.html) shows what happened."
+        )
+    return Certificate(dossier, lab, language(code or lab.language))
+
+
+def narrowed(dossier: Dossier, item: str | None) -> Dossier:
+    """Without the results of other items. What concerns the whole run stays."""
+    if item is None or not (sections := dossier.result.sections):
+        return dossier
+    if item not in (items := dict.fromkeys(section.item for section in sections if section.item)):
+        choice = f"Choose from {', '.join(items)}." if items else "Its bench names no item."
+        raise BadInput(f'Run {dossier.run.id} has no result for "{item}". {choice}')
+    kept = tuple(section for section in sections if section.item in (item, None))
+    return replace(dossier, result=dossier.result.model_copy(update={"sections": kept}))

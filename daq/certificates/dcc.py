@@ -1,0 +1,234 @@
+"""A certificate as a Digital Calibration Certificate (DCC 3.3.0), with every digit of its numbers."""
+
+from collections.abc import Iterator
+
+from lxml import etree
+
+from daq.analysis.facts import Known, known
+from daq.analysis.result import Condition, Text, text
+from daq.certificates.certificate import UNCERTAINTY, Certificate
+from daq.certificates.dcc_elements import Element, element, optional, real, worded
+from daq.certificates.dcc_results import measurement_result
+from daq.reports.circumstances import CONDITIONS, MISSING, traceability
+from daq.reports.dossier import Instrument
+from daq.reports.language import Language
+from procedures.lab import Party
+
+_UNKNOWN_COUNTRY = "ZZ"  # ISO 3166 gives it to no country.
+_CONDITIONS = {"temperature": "temperature", "humidity": "humidityRelative", "pressure": "airPressure"}
+
+
+def dcc(certificate: Certificate) -> bytes:
+    dossier, say = certificate.dossier, certificate.say
+    ids = {item: f"item{number}" for number, item in enumerate(certificate.subjects, 1)}
+    uncertainty = element(
+        "usedMethod",
+        worded("name", say, text("Measurement uncertainty")),
+        worded("description", say, UNCERTAINTY),
+        element("norm", "JCGM 100:2008"),
+        refType="basic_uncertainty",
+    )
+    results = [
+        measurement_result(
+            section,
+            say,
+            ids.get(section.item),
+            uncertainty,
+            [
+                *(_reference(item, known(dossier.facts, item), say) for item in section.references),
+                *(_instrument(instrument, say) for instrument in dossier.instruments),
+            ],
+            [_condition(condition, say) for condition in dossier.result.conditions],
+        )
+        for section in dossier.result.sections
+    ]
+    software = element("software", worded("name", say, "Tripoint"), element("release", dossier.run.software))
+    laboratory = certificate.lab.laboratory
+    administration = element(
+        "administrativeData",
+        element("dccSoftware", software),
+        _own_terms(say),
+        _core(certificate),
+        element("items", *(_item(item, known(dossier.facts, item), say, ids[item]) for item in ids)),
+        element(
+            "calibrationLaboratory",
+            optional("calibrationLaboratoryCode", laboratory.accreditation),
+            _contact("contact", laboratory, say),
+        ),
+        element("respPersons", *_people(certificate)),
+        _contact("customer", certificate.lab.customer, say),
+        element("statements", *_statements(certificate, ids)),
+    )
+    root = element(
+        "digitalCalibrationCertificate",
+        administration,
+        element("measurementResults", *results),
+        schemaVersion="3.3.0",
+    )
+    root.set(
+        "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation",
+        "https://ptb.de/dcc https://ptb.de/dcc/v3.3.0/dcc.xsd",
+    )
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _own_terms(say: Language) -> Element:
+    terms = element(
+        "refTypeDefinition",
+        worded("name", say, "Tripoint"),
+        element("namespace", "tripoint"),
+        element("link", "urn:tripoint:refType"),
+    )
+    return element("refTypeDefinitions", terms)
+
+
+def _identification(issuer: str, value: str | Text, name: Text, say: Language, kind: str = "") -> Element:
+    return element(
+        "identification",
+        element("issuer", issuer),
+        element("value", str(value)),
+        worded("name", say, name),
+        refType=kind,
+    )
+
+
+def _core(certificate: Certificate) -> Element:
+    run, say, issued = certificate.dossier.run, certificate.say, certificate.authorisation
+    names = [(run.id, text("Run")), (run.seal, text("Hash of the record")), (run.name, text("Procedure"))]
+    replacement = None
+    if issued and issued.replaces:
+        replacement = element(
+            "reportAmendedSubstituted",
+            element("typeOfChange", "substituted"),
+            element("replacedUniqueIdentifier", issued.replaces),
+        )
+    return element(
+        "coreData",
+        element("countryCodeISO3166_1", certificate.lab.laboratory.country or _UNKNOWN_COUNTRY),
+        *(element("usedLangCodeISO639_1", code) for code in dict.fromkeys((say.code, "en"))),
+        element("mandatoryLangCodeISO639_1", say.code),
+        element("uniqueIdentifier", certificate.number),
+        element(
+            "identifications",
+            *(_identification("calibrationLaboratory", value, name, say) for value, name in names if value),
+        ),
+        element("beginPerformanceDate", certificate.dates[0]),
+        element("endPerformanceDate", certificate.dates[1]),
+        element("performanceLocation", "laboratory"),
+        optional("issueDate", issued.utc[:10] if issued else None),
+        replacement,
+    )
+
+
+def _make(manufacturer: str | None, model: str | None, say: Language) -> list[Element | None]:
+    maker = element("manufacturer", worded("name", say, manufacturer)) if manufacturer else None
+    return [maker, optional("model", model)]
+
+
+def _serial(number: str | None, say: Language) -> Element | None:
+    return _identification("manufacturer", number, text("Serial number"), say) if number else None
+
+
+def _identities(item: str | None, facts: Known, say: Language) -> list[Element | None]:
+    own = _identification("owner" if item else "other", item or MISSING, text("Item"), say)
+    return [
+        *_make(facts.manufacturer, facts.model, say),
+        element("identifications", own, _serial(facts.serial_number, say)),
+    ]
+
+
+def _item(item: str | None, facts: Known, say: Language, identifier: str) -> Element:
+    name = worded("name", say, facts.description or item or MISSING)
+    return element("item", name, *_identities(item, facts, say), id=identifier)
+
+
+def _reference(item: str, facts: Known, say: Language) -> Element:
+    details = text(
+        "Calibrated: {calibrated}. Due: {due}.", calibrated=facts.calibrated or "–", due=facts.due or "–"
+    )
+    report = element(
+        "certificate",
+        worded("referral", say, facts.laboratory or MISSING),
+        element("referralID", facts.certificate),
+        element("procedure", "analogue"),
+        element("value", "analogue"),
+    )
+    return element(
+        "measuringEquipment",
+        worded("name", say, facts.description or item),
+        worded("description", say, details, traceability(item, facts) if facts.chain else None),
+        report if facts.certificate else None,
+        *_identities(item, facts, say),
+        refType="basic_normalUsed",
+    )
+
+
+def _instrument(instrument: Instrument, say: Language) -> Element:
+    return element(
+        "measuringEquipment",
+        worded("name", say, instrument.name),
+        *_make(instrument.maker, instrument.model, say),
+        optional("identifications", _serial(instrument.serial, say)),
+    )
+
+
+def _condition(condition: Condition, say: Language) -> Element:
+    kind = f"basic_{_CONDITIONS[condition.name]}"
+    unit = "%" if condition.name == "humidity" else condition.unit
+    levels = [
+        (text("Mean"), condition.mean, None),
+        (text("Lowest"), condition.low, f"{kind}Min"),
+        (text("Highest"), condition.high, f"{kind}Max"),
+    ]
+    data = (
+        element("quantity", worded("name", say, n), real(value, unit), refType=t) for n, value, t in levels
+    )
+    name = worded("name", say, CONDITIONS[condition.name])
+    return element("influenceCondition", name, element("data", *data), refType=kind)
+
+
+def _contact(tag: str, party: Party, say: Language) -> Element:
+    address = worded("further", say, *party.address or [MISSING])
+    return element(
+        tag,
+        worded("name", say, party.name or MISSING),
+        optional("eMail", party.email),
+        optional("phone", party.phone),
+        element("location", optional("countryCode", party.country), address),
+    )
+
+
+def _people(certificate: Certificate) -> Iterator[Element]:
+    def person(name: str | Text, role: Text, *more: Element) -> Element:
+        named = element("person", worded("name", certificate.say, name))
+        return element("respPerson", named, element("role", certificate.say(role)), *more)
+
+    if issued := certificate.authorisation:
+        yield person(issued.who, text("Authorised by"), element("mainSigner", "true"))
+    yield person(certificate.dossier.run.operator or MISSING, text("Measured by"))
+
+
+def _statements(certificate: Certificate, ids: dict[str | None, str]) -> Iterator[Element]:
+    def statement(words: Text, *more: Element, **attributes: str) -> Element:
+        return element("statement", worded("declaration", certificate.say, words), *more, **attributes)
+
+    for name, (word, sentence) in certificate.marks.items():
+        mark = statement(sentence, element("valid", "false"), refType=f"tripoint_{name}")
+        mark.insert(0, worded("name", certificate.say, word))
+        yield mark
+    yield from (statement(caution, refType="tripoint_caution") for caution in certificate.cautions)
+    for item, identifier in ids.items():
+        if verdict := certificate.conforms(item):
+            decision = element("conformity", "pass" if verdict[0] else "fail")
+            yield statement(verdict[1], decision, refType="basic_conformity", refId=identifier)
+    yield from map(statement, certificate.statements)
+    if not certificate.dossier.result.conditions:
+        yield statement(text("The ambient conditions were not recorded."))
+    for each in certificate.dossier.exclusions:
+        words = text(
+            "Readings {first} to {last} were excluded: {reason}",
+            first=each.first,
+            last=each.last,
+            reason=each.reason,
+        )
+        yield statement(words, refType="tripoint_exclusion")

@@ -1,0 +1,114 @@
+"""Issuing a certificate: when that is refused, and the number that it gets."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from filelock import FileLock
+
+from daq.certificates.archive import Issued, find_certificate, keep, list_certificates
+from daq.certificates.certificate import Authorisation, Certificate, draft, narrowed
+from daq.clock import REAL_TIME
+from daq.errors import BadInput
+from daq.reports.dossier import Dossier, load_dossier
+from daq.store.database import Store
+from daq.store.integrity import digest
+from daq.store.rows import stamp
+from procedures.lab import Lab
+
+
+def obstacles(store: Store, run: str, item: str | None = None) -> list[str]:
+    """Why this run's results cannot be certified. An item that is out of tolerance is no obstacle."""
+    return list(_of_run(store, narrowed(load_dossier(store, run), item)))
+
+
+def issue(
+    store: Store,
+    run: str,
+    who: str,
+    lab: Lab,
+    *,
+    item: str | None = None,
+    language: str | None = None,
+    replaces: str | None = None,
+    reason: str | None = None,
+) -> Issued:
+    """Make the PDF and the DCC under the next number, and keep them. A refusal uses up no number."""
+    from daq.certificates.dcc import dcc
+    from daq.certificates.pdf import pdf
+
+    store.require_writable()
+    who, reason = " ".join(who.split()), (reason or "").strip() or None
+    # The number is printed in the files, and typesetting inside a transaction would hold up a run.
+    with FileLock(store.folder("locks") / "certificates"):
+        dossier = narrowed(load_dossier(store, run), item)
+        _refuse(dossier, [*_of_run(store, dossier), *_of_issuer(who, lab)])
+        certificate = draft(dossier, lab, code=language)
+        _refuse(dossier, _of_succession(store, certificate, replaces, reason))
+        now = REAL_TIME.now()
+        taken = [lab.last_number or "", *(each.number for each in list_certificates(store))]
+        number = next_number(lab.numbering, now.year, taken)
+        issued = replace(certificate, authorisation=Authorisation(number, who, stamp(now), replaces, reason))
+        xml = dcc(issued)
+        return keep(store, issued, pdf(store, issued, xml), xml)
+
+
+def next_number(pattern: str, year: int, taken: Iterable[str]) -> str:
+    """
+    >>> next_number("K-{year}/{serial}", 2026, ["K-2025/0090", "K-2026/0007"])
+    'K-2026/0008'
+    """
+    before, _, after = pattern.replace("{year}", str(year)).partition("{serial}")
+    form = re.compile(rf"{re.escape(before)}([0-9]+){re.escape(after)}")
+    last = max((int(found[1]) for number in taken if (found := form.fullmatch(number))), default=0)
+    return f"{before}{last + 1:04d}{after}"
+
+
+def _refuse(dossier: Dossier, reasons: Iterable[str]) -> None:
+    if listed := "".join(f"\n- {reason}" for reason in reasons):
+        raise BadInput(f"No certificate is issued for run {dossier.run.id}:{listed}")
+
+
+def _of_run(store: Store, dossier: Dossier) -> Iterator[str]:
+    run, sections = dossier.run, dossier.result.sections
+    if run.simulated:
+        yield "The run is simulated. `tripoint report` writes its draft."
+    if run.outcome not in ("passed", "failed"):
+        yield f"The run has not finished: its outcome is {run.outcome}. Let it finish, or resume it."
+        return
+    if run.seal != digest(store, run.id):
+        yield "The record has been changed since the run ended: its hash does not match. Use a backup."
+    for check in dossier.result.checks:
+        if check.status == "fail":
+            yield (
+                f'The check "{check.name}" failed. {check.message} '
+                "Measure again, or exclude the faulty readings with a reason and refit."
+            )
+    if dossier.unapplied:
+        yield "Readings have been excluded since the last evaluation. Run `tripoint refit` first."
+    if not any(section.values or section.tables or section.curves for section in sections):
+        yield "The run has no result."
+    elif not any(section.item for section in sections):
+        yield 'The run names no item. Give the channel an "item" in the bench file, and measure again.'
+
+
+def _of_issuer(who: str, lab: Lab) -> Iterator[str]:
+    if not who:
+        yield "It needs the name of the person who authorises it."
+    elif lab.signatories and who not in lab.signatories:
+        yield f'"{who}" is not one of the lab file\'s signatories: {", ".join(lab.signatories)}.'
+    if not lab.laboratory.name:
+        yield "The laboratory has no name. Give it in the lab file: lab.yaml, --lab or TRIPOINT_LAB."
+
+
+def _of_succession(
+    store: Store, certificate: Certificate, replaces: str | None, reason: str | None
+) -> Iterator[str]:
+    """One result has one valid certificate, and a certificate has at most one successor."""
+    if replaces is not None and (successor := find_certificate(store, replaces).replaced_by):
+        yield f"{replaces} has already been replaced, by {successor}. Replace that one."
+    if (replaces is None) != (reason is None):
+        yield "A correction needs both the number that it replaces and the reason, which it will show."
+    for other in list_certificates(store, run=certificate.dossier.run.id):
+        if not other.replaced_by and other.number != replaces and other.item in (None, *certificate.items):
+            yield f"{other.number} already certifies this result. To correct it, name it with --replaces."

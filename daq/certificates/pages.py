@@ -1,0 +1,95 @@
+"""A certificate as the finished text that a PDF template arranges."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from daq.analysis.facts import known
+from daq.analysis.result import Text, text
+from daq.certificates.certificate import UNCERTAINTY, Certificate
+from daq.reports.blocks import Block, Heading, Paragraph
+from daq.reports.circumstances import MISSING, equipment, exclusions, repeats, room
+from daq.reports.findings import findings
+from procedures.lab import Party
+
+
+def pages(certificate: Certificate) -> dict[str, Any]:
+    """The keys are a promise to laboratories' own templates: add to them, never remove."""
+    say, laboratory, issued = certificate.say, certificate.lab.laboratory, certificate.authorisation
+    contact = [*laboratory.address, laboratory.phone, laboratory.email]
+    if laboratory.accreditation:
+        contact.append(say(text("Accreditation {number}", number=laboratory.accreditation)))
+    signature = [
+        (text("Date of issue"), issued.utc[:10] if issued else say(text("not issued"))),
+        (text("Authorised by"), issued.who if issued else say(text("not authorised"))),
+        (text("Measured by"), certificate.dossier.run.operator),
+    ]
+    return {
+        "language": say.code,
+        "decimal_sign": say.decimal_sign,
+        "title": say(text("Calibration Certificate")),
+        "number": certificate.number,
+        "laboratory": laboratory.name or say(text("Laboratory not stated")),
+        "contact": list(filter(None, contact)),
+        "marks": [[say(word), say(sentence)] for word, sentence in certificate.marks.values()],
+        "cautions": [say(caution) for caution in certificate.cautions],
+        "particulars": [
+            [[say(label), value if isinstance(value, str) else say(value)] for label, value in group]
+            for group in _particulars(certificate)
+        ],
+        "statements": [say(statement) for statement in certificate.statements],
+        "signature": [[say(label), value] for label, value in signature],
+        "body": [asdict(block) for block in _body(certificate)],
+        "page": say(text("Page {n} of {m}", n="{n}", m="{m}")),
+        "end": say(text("End of the certificate")),
+    }
+
+
+def _party(party: Party) -> str | Text:
+    return "\n".join(filter(None, (party.name, *party.address))) or MISSING
+
+
+def _particulars(certificate: Certificate) -> Iterator[list[tuple[Text, str | Text]]]:
+    """In groups: one for each item, and one for the work."""
+    dossier, say = certificate.dossier, certificate.say
+    for item in certificate.subjects:
+        facts = known(dossier.facts, item)
+        group: list[tuple[Text, str | Text]] = [
+            (text("Item"), item or MISSING),
+            (text("Description"), facts.description or MISSING),
+            (text("Manufacturer"), facts.manufacturer or MISSING),
+            (text("Model"), facts.model or MISSING),
+            (text("Serial number"), facts.serial_number or MISSING),
+        ]
+        if verdict := certificate.conforms(item):
+            group.append((text("Conformity"), f"{'✓' if verdict[0] else '✗'} {say(verdict[1])}"))
+        yield group
+    first, last = certificate.dates
+    yield [
+        (text("Customer"), _party(certificate.lab.customer)),
+        (text("Procedure"), dossier.run.name),
+        (text("Bench"), dossier.run.bench),
+        (text("Date of calibration"), first if first == last else text("{a} to {b}", a=first, b=last)),
+    ]
+
+
+def _body(certificate: Certificate) -> Iterator[Block]:
+    dossier, say = certificate.dossier, certificate.say
+    for section in dossier.result.sections:
+        whose = f": {section.item}" if section.item and len(certificate.items) > 1 else ""
+        yield Heading(say(section.title) + whose)
+        yield Paragraph(say(section.method))
+        yield from findings(section, say, certified_only=True)
+    yield Heading(say(text("Measurement uncertainty")))
+    yield Paragraph(say(UNCERTAINTY))
+    for part in (exclusions, repeats, room, equipment):
+        yield from part(dossier, say)
+    yield Heading(say(text("Record")))
+    record = text(
+        "The {count} readings of run {run} were recorded by Tripoint {version}. They are attached to this "
+        "PDF, and so is the Digital Calibration Certificate (DCC). Dates are in UTC. The record's hash is:",
+        count=dossier.readings,
+        run=dossier.run.id,
+        version=dossier.run.software,
+    )
+    yield Paragraph(f"{say(record)}\n{dossier.run.seal or say(MISSING)}")

@@ -1,0 +1,85 @@
+// Sets the entries of `data.body`. Every string in them is plain text.
+#let quiet = luma(85)
+#let alert = rgb(180, 35, 24)
+
+// Lets a long run of characters with no blank in it break, where it would leave the page.
+#let breakable(words, longest: 28) = words.replace(
+  regex("\\S{" + str(longest) + ",}"),
+  found => found.text.clusters().join("\u{200b}"),
+)
+
+#let caution(body, colour: rgb(183, 121, 31)) = block(
+  width: 100%, inset: (x: 9pt, y: 6pt), stroke: (left: 2pt + colour), fill: colour.lighten(92%), body,
+)
+#let note(words) = if words != "" { block(above: 7pt, text(9pt, fill: quiet, words)) }
+#let caption(words) = if words != "" { block(sticky: true, below: 7pt, strong(words)) }
+
+// The cells of a numeric column, padded so that their decimal signs line up.
+#let aligned(cells) = {
+  let tails = cells.map(cell => measure(cell.replace(regex("^−?[0-9∞–]*"), "")).width)
+  let widest = calc.max(0pt, ..tails)
+  cells.zip(tails).map(((cell, tail)) => box(inset: (right: widest - tail), cell))
+}
+
+#let symbol(label) = if label in ("U", "k") { emph(label) } else { label }
+
+#let listing(part) = block(above: 14pt, below: 14pt, breakable: part.columns.first().cells.len() > 16, {
+  caption(part.title)
+  set text(if part.columns.len() > 7 { 8.5pt } else { 9.5pt }, number-width: "tabular")
+  set par(justify: false, leading: 0.5em)
+  layout(page => {
+    let heads = part.columns.map(column => {
+      symbol(column.label)
+      if column.unit != "" { linebreak() + text(fill: quiet, column.unit) }
+    })
+    let cells = part.columns.map(column => if column.numeric { aligned(column.cells) } else { column.cells.map(breakable) })
+    // Numbers never wrap. Spare room is shared out; if there is none, the words wrap.
+    let natural = heads.zip(cells).map(((head, column)) => calc.max(..(head, ..column).map(cell => measure(cell).width)) + 10.1pt)
+    let spare = page.width - natural.sum()
+    let widths = if spare > 0pt { natural.map(width => width + spare / natural.len()) } else { natural.len() }
+    table(
+      columns: widths,
+      stroke: none,
+      inset: (x: 5pt, y: 3.6pt),
+      align: (x, y) => if part.columns.at(x).numeric { right } else { left },
+      fill: (x, y) => if y > 0 and calc.even(y) { luma(246) },
+      table.hline(stroke: 0.7pt),
+      table.header(..heads, table.hline(stroke: 0.4pt)),
+      ..range(cells.first().len()).map(row => cells.map(column => column.at(row))).flatten(),
+      table.hline(stroke: 0.7pt),
+    )
+  })
+  note(part.note)
+})
+
+#let equation(part) = block(above: 14pt, below: 14pt, breakable: false, {
+  caption(part.title)
+  set par(justify: false)
+  pad(x: 8mm, {
+    block(part.text)
+    grid(
+      columns: 4, column-gutter: 6pt, row-gutter: 6pt, align: (left, left, right, left).map(side => side + bottom),
+      ..part.coefficients.map(((name, value, unit)) => (name, "=", text(9pt, font: "DejaVu Sans Mono", value), unit)).flatten(),
+    )
+  })
+  note(part.note)
+})
+
+#let body(parts) = for part in parts {
+  if part.kind == "heading" {
+    heading(breakable(part.text))
+  } else if part.kind == "table" {
+    listing(part)
+  } else if part.kind == "equation" {
+    equation(part)
+  } else if part.kind == "picture" {
+    block(above: 14pt, below: 14pt, breakable: false, {
+      caption(part.title)
+      image(bytes(part.svg), format: "svg", width: 100%, alt: part.title)
+    })
+  } else if part.kind == "caution" {
+    caution(part.text)
+  } else {
+    par(breakable(part.text, longest: 80))
+  }
+}

@@ -1,0 +1,17 @@
+// What holds whatever the template: the attachments, and the marks of a draft or a simulation on every page.
+#import "certificate.typ": certificate
+#let data = json("certificate.json")
+
+#set document(title: data.title + " " + data.number, author: data.laboratory)
+#set text(lang: data.language)
+#pdf.attach("dcc.xml", relationship: "alternative", mime-type: "application/xml", description: "Digital Calibration Certificate")
+#pdf.attach("readings.csv", relationship: "data", mime-type: "text/csv", description: "Raw readings")
+
+#set page(foreground: if data.marks.len() > 0 {
+  set text(font: "DejaVu Sans", weight: "bold")
+  let words = data.marks.map(mark => mark.first())
+  rotate(-50deg, text(72pt, fill: rgb(180, 35, 24, 26), words.join(linebreak())))
+  place(top + center, dy: 7mm, text(9pt, fill: rgb(180, 35, 24), words.join(" · ")))
+})
+
+#certificate(data)
