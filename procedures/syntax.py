@@ -19,6 +19,7 @@ Tree = str | list["Tree"] | dict[str, "Tree"] | None
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NUMBER_SIGN = re.compile(r" +#\d\S*")
+_TOO_DEEP = f"the file is nested more than {MAX_DEPTH} levels deep."
 _NEEDS_QUOTES = 'Put text that starts with * @ % ` or holds ": " in quotes.'
 
 
@@ -38,15 +39,17 @@ def parse(text: str) -> Parsed:
     """Raises BadSyntax where reading cannot go on; lesser faults are collected."""
     source = re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
     # Pasted from a web page or a word processor, blanks are often of the no-break kind.
-    source = re.sub("[\u00a0\u2007\u2009\u202f]", " ", source).replace("\ufeff", "")
+    source = re.sub("[\u00a0\u2007\u2009\u202f\x85\u2028\u2029]", " ", source).replace("\ufeff", "")
     lines = source.split("\n")
     try:
         return _Builder(yaml.parse(source, _LOADER), lines).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        number = min(mark.line + 1 if mark else 1, len(lines))
+        if "nesting" in (error.problem or ""):  # libyaml may be the first to notice.
+            raise BadSyntax(mark.line + 1 if mark else 1, _TOO_DEEP) from None
         if error.context_mark and re.search("quoted|flow|simple key", error.context or ""):
-            number = error.context_mark.line + 1  # Where the bracket or quote was opened.
+            mark = error.context_mark  # Where the bracket or quote was opened.
+        number = min(mark.line + 1 if mark else 1, len(lines))
         raise BadSyntax(
             number, f"this is not valid YAML: {error.problem}. {_hint(lines[number - 1])}"
         ) from None
@@ -150,7 +153,7 @@ class _Builder:
     def _count(self, line: int, depth: int) -> None:
         self._values += 1
         if depth > MAX_DEPTH:
-            raise BadSyntax(line, f"the file is nested more than {MAX_DEPTH} levels deep.")
+            raise BadSyntax(line, _TOO_DEEP)
         if self._values > MAX_VALUES:
             raise BadSyntax(line, f"the file holds, or its aliases expand to, over {MAX_VALUES} values.")
 

@@ -59,7 +59,7 @@ def replay(record: Record, attempt: Attempt) -> Replay:
             for role, signal in trace.signals.items():
                 signals[role].append(signal)
     trace.monitor.finish()
-    excluded = [point for readings in left_out if isinstance(point := trace.point(readings), Point)]
+    excluded = [each for each in map(trace.point, left_out) if isinstance(each, Point)]
     points = np.frombuffer(fields).reshape(-1, len(Point._fields))
     means = {role: float(np.mean(values)) for role, values in signals.items() if values}
     spread = float(np.std(signals["reference"])) / abs(means["reference"]) if "reference" in means else 0.0

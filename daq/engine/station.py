@@ -56,7 +56,7 @@ class Station:
             self._drivers[name] = self._bench.instruments[name].model.open(settings, self)
         self._connected.discard(name)
         try:
-            identity = self._drivers[name].connect()
+            identity: Identity = self._drivers[name].connect()
             first = self.identities.setdefault(name, identity)
             require_same(name, identity, first.serial, first.model)
         except BaseException:
