@@ -1,4 +1,4 @@
-"""What the register knew of each item when a run began. It is stored with the run, and is all it relies on."""
+"""What the register knew of each item when a run began. The run stores it, and relies on no more."""
 
 from collections.abc import Mapping
 

@@ -33,7 +33,7 @@ class _Additions:
 
 
 def with_register(record: Record, sections: list[Section]) -> list[Section]:
-    """The sections of a run, with what its stored facts add. Only an item's first calibration is "as found"."""
+    """A run's sections, with what its stored facts add. Only an item's first calibration is "as found"."""
     first = {section.item: section for section in reversed(sections) if section.calibration}
     compared = [item for item in first if item in record.facts]
     amended = []

@@ -92,4 +92,4 @@ def _objections(standing: Standing, finding: Finding, earlier: list[Entry]) -> I
         yield "It is outside the tolerance that the item has been given since the run."
     own = [entry for entry in earlier if entry.item == standing.item.id]
     if reviews := [it for entry in own for it in entry.decisions if it.status in ("rejected", "restarted")]:
-        yield f"{reviews[-1].who} {reviews[-1].status} an earlier evaluation of this run: {reviews[-1].reason}"
+        yield f"An earlier evaluation of this run was {reviews[-1].status}: {reviews[-1].reason}"

@@ -9,11 +9,12 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import AfterValidator, model_validator
 
 from daq.analysis.result import Calibration, Conformity
+from daq.register.item import converted
 from fitting.errors import FitError
 from fitting.scales.names import sensor
 
 Status = Literal["accepted", "restarted", "held", "rejected", "superseded"]
-"""`restarted` is accepted, and begins the drift history anew. `superseded` is by a later evaluation of its run."""
+"""`restarted` is accepted, and begins the drift history anew; `superseded`, by a later evaluation."""
 
 
 def in_utc(moment: datetime) -> datetime:
@@ -68,6 +69,22 @@ class Finding(Calibration, allow_inf_nan=False):
     @property
     def source(self) -> str:
         return f"run {self.run}" if self.run else f"certificate {self.certificate or 'without a number'}"
+
+    def is_same_occasion(self, other: "Finding") -> bool:
+        """Whether both are one certificate, however it was typed."""
+        numbered_apart = self.certificate and other.certificate and self.certificate != other.certificate
+        return not (self.run or other.run or numbered_apart) and self.when == other.when
+
+    def has_same_numbers(self, other: "Finding") -> bool:
+        def numbers(finding: Finding) -> tuple[object, ...]:
+            value = finding.value and converted(finding.value, finding.unit, self.unit)
+            u = finding.u and converted(finding.u, finding.unit, self.unit, difference=True)
+            return f"{value or 0:.13g}", f"{u or 0:.6g}", finding.sensor, finding.coefficients
+
+        try:
+            return numbers(self) == numbers(other)
+        except ValueError:
+            return False
 
     def stored(self) -> str:
         """Without defaults, so that a field added later changes no id."""

@@ -24,9 +24,9 @@ _LONGEST_INTERVAL_YEARS = 100
 
 
 class Item(Part, extra="forbid"):
-    """Quantities are given as people write them: `nominal="10 mΩ"`, `tolerance="20 ppm"`, `interval="1 year"`.
+    """Quantities are given as people write them: "10 mΩ", "20 ppm", "1 year".
 
-    The tolerance is a half width about the nominal value; a thermometer's is in kelvins about the curve in use.
+    The tolerance is a half width about the nominal value; a thermometer's lies about the curve in use.
     A coefficient is relative, and may state its standard uncertainty: "2 ± 0.1 ppm/K".
     """
 
@@ -159,16 +159,16 @@ def complaints(invalid: ValidationError) -> str:
     )
 
 
-def converted(value: float, unit: str, to: str) -> float:
+def converted(value: float, unit: str, to: str, *, difference: bool = False) -> float:
     """Raises ValueError if the units are of different kinds."""
-    return value if unit == to else Amount(value, unit).to(to)
+    return value if unit == to else Amount(value, unit).to("K" if difference and to == "°C" else to)
 
 
 def size_in(size: Amount, unit: str, of: float) -> float:
-    """A tolerance or uncertainty in the unit of its value. One in ppm or % is relative, unless the value is."""
+    """A tolerance or uncertainty in its value's unit. One in ppm or % is relative, unless the value is."""
     if size.unit and size.is_in("") and not (unit and Amount(1, unit).is_in("")):
         return size.to("") * abs(of)
-    return converted(size.value, size.unit or unit, "K" if unit == "°C" else unit)
+    return converted(size.value, size.unit or unit, unit, difference=True)
 
 
 def _coefficient(text: str, per: str) -> tuple[float, float | None]:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from daq.errors import BadInput, NotFound
 from daq.register import ledger
 from daq.register.finding import Entry, Finding, Status, in_utc
-from daq.register.item import Item, complaints, converted, described
+from daq.register.item import Item, complaints, described
 from daq.register.standing import Standing
 from daq.store.database import Store
 from daq.store.register_tables import calibrations
@@ -79,12 +79,12 @@ def enter_certificate(
     if item in finding.against:
         raise BadInput(f"{item} cannot have been calibrated against itself. Name its reference.")
     _require_comparable(standing, finding)
-    twins = [entry for entry in standing.history if _same_occasion(entry.finding, finding)]
+    twins = [entry for entry in standing.history if entry.finding.is_same_occasion(finding)]
     if any(entry.id == finding.id_for(item) for entry in twins):
         return None
     for twin in twins:
         if twin.status != "rejected":
-            if _same_numbers(twin.finding, finding):
+            if twin.finding.has_same_numbers(finding):
                 return None
             raise BadInput(
                 f"{item} has a calibration of {finding.when:%Y-%m-%d} with other numbers. If that one is "
@@ -144,18 +144,3 @@ def _require_comparable(standing: Standing, finding: Finding) -> None:
             f"{standing.item.id} is kept in {standing.unit}, but its calibration of {finding.when:%Y-%m-%d} "
             f"is in {finding.unit or 'no unit'}. Give both in the same kind of unit."
         )
-
-
-def _same_occasion(one: Finding, other: Finding) -> bool:
-    numbered_apart = one.certificate and other.certificate and one.certificate != other.certificate
-    return one.run is None and one.when == other.when and not numbered_apart
-
-
-def _same_numbers(one: Finding, other: Finding) -> bool:
-    def numbers(finding: Finding) -> list[str]:
-        unit, difference = ("K" if each == "°C" else each for each in (finding.unit, one.unit))
-        value = finding.value and converted(finding.value, finding.unit, one.unit)
-        u = finding.u and converted(finding.u, unit, difference)
-        return [f"{value or 0:.13g}", f"{u or 0:.6g}"]
-
-    return (one.sensor, one.coefficients, numbers(one)) == (other.sensor, other.coefficients, numbers(other))

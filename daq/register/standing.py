@@ -1,4 +1,4 @@
-"""Where an item stands: its current calibration, when it is due, how it drifts, and whether it may be used."""
+"""Where an item stands: its current calibration, when it is due, and how it drifts."""
 
 import math
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class Standing:
 
     @cached_property
     def due(self) -> datetime | None:
-        """By the interval or the certificate, whichever is sooner. The item is good to the end of that day."""
+        """By the interval or the certificate, whichever is sooner. It is good to the end of that day."""
         if self.current is None:
             return None
         finding = self.current.finding
@@ -87,8 +87,7 @@ class Standing:
         return next((e.finding.unit for e in self.history if e.accepted and e.finding.value is not None), "")
 
     def in_unit(self, number: float, finding: Finding, *, difference: bool = False) -> float:
-        units = ("K" if difference and unit == "°C" else unit for unit in (finding.unit, self.unit))
-        return converted(number, *units)
+        return converted(number, finding.unit, self.unit, difference=difference)
 
     def drift_history(self) -> "DatedHistory":
         """Values at the item's reference conditions. What is not accepted is there, but excluded."""

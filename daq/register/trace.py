@@ -63,8 +63,9 @@ def trace_up(store: Store, standing: Standing) -> list[Link]:
 
 
 def _relied_on(history: list[Entry], key: str | None, when: datetime) -> Entry | None:
-    fitting = [e for e in history if (e.id == key if key else e.accepted and e.finding.when <= when)]
-    return fitting[-1] if fitting else None
+    """The calibration of that id, or else the one that was current."""
+    named = [entry for entry in history if entry.id == key]
+    return next(reversed(named or [e for e in history if e.accepted and e.finding.when <= when]), None)
 
 
 def chain_of(store: Store, standing: Standing) -> tuple[str, ...]:
@@ -91,8 +92,8 @@ class Reliance:
 def trace_down(store: Store, item: str) -> list[Reliance]:
     """Every result that relied on an item, oldest first, each followed by those that relied on it in turn.
 
-    A result is suspect if the item's next sound calibration, or its last, found it out of tolerance, or if the
-    calibration relied on has since been rejected.
+    A result is suspect if the item's sound calibration before or after it found the item out of tolerance,
+    or if the calibration relied on has since been rejected.
     """
     return list(_below(store, standing_of(store, item), None, 1, set()))
 

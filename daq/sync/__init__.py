@@ -1,0 +1,1 @@
+"""Copying a bench's finished runs, register and certificates into the laboratory's PostgreSQL database."""
