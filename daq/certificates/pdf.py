@@ -3,8 +3,6 @@
 import json
 import re
 import shutil
-from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -63,10 +61,10 @@ def _own_template(path: Path) -> bytes:
 
 
 def _typeset(folder: Path) -> bytes:
-    """The machine's own fonts are tried only for a character that ours lack."""
+    """The machine's own fonts are tried only for a character that Typst's lack."""
 
     def attempt(*, system: bool) -> bytes:
-        compiler = typst.Compiler(folder / "main.typ", root=folder, font_paths=_fonts(system))
+        compiler = typst.Compiler(folder / "main.typ", root=folder, ignore_system_fonts=not system)
         document = compiler.compile(format="pdf", pdf_standards="a-3b")
         assert isinstance(document, bytes)
         return document
@@ -77,17 +75,6 @@ def _typeset(folder: Path) -> bytes:
         if "could not be displayed" not in error.message:
             raise
     return attempt(system=True)
-
-
-@cache
-def _fonts(system: bool) -> typst.Fonts:
-    """Typst's own, and DejaVu Sans from matplotlib's folder."""
-    matplotlib = find_spec("matplotlib")
-    assert matplotlib is not None
-    assert matplotlib.origin is not None
-    folder = Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf"
-    files = [folder / "DejaVuSans.ttf", folder / "DejaVuSans-Bold.ttf"]
-    return typst.Fonts(include_system_fonts=system, font_paths=files)
 
 
 def _explained(error: typst.TypstError, certificate: Certificate) -> str:

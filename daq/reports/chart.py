@@ -93,8 +93,8 @@ def chart(figure: Figure, say: Language) -> str:
         left += 46 + _LETTER * len(label)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {line + 8}" role="img" '
-        f'aria-label="{escape(say(figure.title))}" font-size="12" fill="{_INK}" '
-        f'font-family="system-ui, DejaVu Sans, sans-serif">{"".join(parts)}</svg>'
+        f'aria-label="{escape(say(figure.title))}" font-size="13.5" fill="{_INK}" '
+        f'font-family="Libertinus Serif">{"".join(parts)}</svg>'
     )
 
 

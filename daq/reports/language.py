@@ -1,18 +1,18 @@
 """Phrases, numbers and dates in the language of a certificate."""
 
 import re
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-import yaml
-
 from daq.analysis.result import Text
 from daq.errors import BadInput
 
 _POINT = re.compile(r"(?<=\d)\.(?=\d)")
-_QUANTITY = re.compile(r"[-+−±]?\d+\.\d+(e[-+]?\d+)?( \S*)?")
+_QUANTITY = re.compile(r"[-+−±]?\d+(\.\d+)?(e[-+]?\d+)?( [^\s-]*)?")
+_NAMES = ("item", "channel", "number", "reason", "version")  # Words that may only look like quantities.
 _ILLEGIBLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
@@ -32,7 +32,9 @@ class Language:
         if phrase.template == "{words}":
             return legible(str(phrase))
         words = {
-            name: self.decimals(word) if _QUANTITY.fullmatch(word) else word
+            name: self.decimals(word).replace("-", "−")
+            if name not in _NAMES and _QUANTITY.fullmatch(word)
+            else word
             for name, word in phrase.words.items()
         }
         return legible(self.phrases.get(phrase.template, phrase.template).format_map(words))
@@ -57,5 +59,6 @@ def language(code: str) -> Language:
     if code == "en":
         return ENGLISH
     if code == "de":
-        return Language("de", ",", yaml.safe_load(Path(__file__).with_name("german.yaml").read_bytes()))
+        phrases = Path(__file__).with_name("german.toml").read_text(encoding="utf-8")
+        return Language("de", ",", tomllib.loads(phrases))
     raise BadInput(f'There are no certificates in the language "{code}". Choose en or de.')

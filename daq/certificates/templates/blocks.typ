@@ -11,8 +11,8 @@
 #let caution(body, colour: rgb(183, 121, 31)) = block(
   width: 100%, inset: (x: 9pt, y: 6pt), stroke: (left: 2pt + colour), fill: colour.lighten(92%), body,
 )
-#let note(words) = if words != "" { block(above: 7pt, text(9pt, fill: quiet, words)) }
-#let caption(words) = if words != "" { block(sticky: true, below: 7pt, strong(words)) }
+#let note(words) = if words != "" { block(above: 9pt, text(9pt, fill: quiet, words)) }
+#let caption(words) = if words != "" { block(sticky: true, below: 9pt, strong(words)) }
 
 // The cells of a numeric column, padded so that their decimal signs line up.
 #let aligned(cells) = {
@@ -58,7 +58,7 @@
   pad(x: 8mm, {
     block(part.text)
     grid(
-      columns: 4, column-gutter: 6pt, row-gutter: 6pt, align: (left, left, right, left).map(side => side + bottom),
+      columns: 4, column-gutter: 6pt, row-gutter: 6pt, align: bottom,
       ..part.coefficients.map(((name, value, unit)) => (name, "=", text(9pt, font: "DejaVu Sans Mono", value), unit)).flatten(),
     )
   })

@@ -8,7 +8,7 @@
     columns: (1fr, auto), column-gutter: 8mm, align: horizon,
     {
       text(15pt, weight: "bold", fill: accent, breakable(data.laboratory))
-      if data.contact.len() > 0 { block(above: 8pt, text(9pt, fill: quiet, data.contact.map(breakable).join(" · "))) }
+      if data.contact.len() > 0 { block(above: 8pt, text(9pt, fill: quiet, data.contact.map(line => box(breakable(line))).join(" · "))) }
     },
     if data.logo != none { box(width: 45mm, align(right, image(data.logo, height: 20mm, fit: "contain", alt: data.laboratory))) },
   )
@@ -23,6 +23,7 @@
   block(above: 14pt, below: 9mm, text(14pt, breakable(data.number, longest: 60)))
   for (word, sentence) in data.marks { caution(colour: alert, strong(word) + h(0.8em) + sentence) }
   for sentence in data.cautions { caution(breakable(sentence)) }
+  v(4mm)
   for group in data.particulars {
     block(breakable: false, width: 100%, spacing: 0pt, inset: (y: 10pt), stroke: (top: 0.4pt + luma(190)), grid(
       columns: (45mm, 1fr), row-gutter: 8pt,
@@ -42,14 +43,17 @@
 }
 
 #let certificate(data) = {
-  set text(10.5pt, font: ("Libertinus Serif", "DejaVu Sans"), hyphenate: false)
+  set text(10.5pt, font: "Libertinus Serif", hyphenate: false)
   set par(justify: true)
   set heading(numbering: "1")
   show heading: set text(12.5pt, fill: accent)
   show heading: set block(above: 20pt, below: 10pt)
   set page(
     paper: "a4",
-    margin: (left: 25mm, right: 20mm, top: 22mm, bottom: 25mm),
+    margin: (left: 25mm, right: 20mm, top: 26mm, bottom: 25mm),
+    header: context if here().page() > 1 {
+      block(width: 100%, inset: (bottom: 5pt), stroke: (bottom: 0.4pt + accent), text(8.5pt, fill: accent, breakable(data.laboratory)))
+    },
     footer: context {
       set text(8.5pt, fill: quiet)
       set par(justify: false)

@@ -8,9 +8,9 @@
 #pdf.attach("readings.csv", relationship: "data", mime-type: "text/csv", description: "Raw readings")
 
 #set page(foreground: if data.marks.len() > 0 {
-  set text(font: "DejaVu Sans", weight: "bold")
+  set text(font: "Libertinus Serif", weight: "bold")
   let words = data.marks.map(mark => mark.first())
-  rotate(-50deg, text(72pt, fill: rgb(180, 35, 24, 26), words.join(linebreak())))
+  rotate(-50deg, text(72pt, fill: rgb(180, 35, 24, 22), pdf.artifact(words.join(linebreak()))))
   place(top + center, dy: 7mm, text(9pt, fill: rgb(180, 35, 24), words.join(" · ")))
 })
 
