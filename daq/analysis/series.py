@@ -47,7 +47,10 @@ def _section(record: Record, step: Series, replayed: Replay) -> Section:
         section = self_heating(record, replayed, fit, section)
     elif fit:
         section = section.model_copy(
-            update={"values": _parameters(record, step, replayed, fit), "curves": (_curve(replayed, fit),)}
+            update={
+                "values": _parameters(record, step, replayed, fit),
+                "curves": (_curve(step, replayed, fit),),
+            }
         )
     return section.model_copy(update={"checks": tuple(located(trace.attempt.planned.label, section.checks))})
 
@@ -78,11 +81,15 @@ def _parameters(record: Record, step: Series, replayed: Replay, fit: Fit) -> tup
     return tuple(values)
 
 
-def _curve(replayed: Replay, fit: Fit) -> Curve:
+def _curve(step: Series, replayed: Replay, fit: Fit) -> Curve:
+    assert step.fit is not None
+    units = step.fit.parameter_units("s", replayed.trace.unit)
     return Curve(
         title=text("Fitted curve"),
         equation=fit.equation,
-        coefficients=tuple(Coefficient(name=each.name, value=each.value) for each in fit.parameters),
+        coefficients=tuple(
+            Coefficient(name=each.name, value=each.value, unit=units[each.name]) for each in fit.parameters
+        ),
         low=float(replayed.seconds[0]),
         high=float(replayed.seconds[-1]),
         unit="s",

@@ -7,6 +7,7 @@ import typer
 from daq.analysis.result import Result, Section
 from daq.analysis.verdicts import as_check
 from daq.cli.output import emit, say, table
+from daq.register.entry import entries_of_run
 from daq.reports.numbers import shown
 from daq.results import result_of, summary
 from daq.store.database import Store
@@ -43,6 +44,8 @@ def run_text(store: Store, run: Run) -> str:
         f"Excluded: readings {e['first']} to {e['last']}, by {e['who']}: {e['reason']}"
         for e in document["exclusions"]
     ]
+    for entry in entries_of_run(store, run.id):
+        lines += _wrapped(f"Register: the calibration of {entry.item} is {entry.status}. {entry.reason}")
     if run.outcome in ("interrupted", "aborted", "error"):
         lines += ["", f"To go on: tripoint resume {run.id}"]
     if document["report"]:

@@ -4,15 +4,17 @@ from dataclasses import asdict
 
 import typer
 
+from daq.certificates.archive import damaged
 from daq.cli.output import emit
 from daq.cli.stores import open_store
 from daq.store.integrity import verify
 
 
 def command() -> None:
-    """Check the store's structure, and each finished run against the hash taken when it ended."""
+    """Check the store's structure, and each finished run and issued certificate against its hash."""
     with open_store(existing=True) as store:
         found = verify(store)
+        found.problems.extend(damaged(store))
     counts = f"{found.runs} runs, {found.sealed} with a matching hash, {found.readings} readings"
     emit(
         {"ok": not found.problems, **asdict(found)},

@@ -102,8 +102,7 @@ def resume_run(store: Store, name: str, options: RunOptions) -> str:
         closing(Journal(store, run.id, clock)) as journal,
     ):
         journal.reopen()
-        reason = f" Expired references are used because: {options.override}" if options.override else ""
-        journal.add_event("resumed", f"Resumed by {options.who}.{reason}")
+        journal.add_event("resumed", f"Resumed by {options.who}.", override=options.override)
         Execution(plan, record.facts, journal, clock, rig, options.observer, options.operator).carry_out(
             recovered
         )

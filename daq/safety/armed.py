@@ -87,5 +87,9 @@ def _path(location: str, address: int | None) -> Path:
 
 
 def _folder() -> Path:
-    state = os.environ.get("TRIPOINT_STATE") or platformdirs.user_state_path("tripoint", appauthor=False)
-    return Path(state, "armed")
+    return state_folder() / "armed"
+
+
+def state_folder() -> Path:
+    """For what belongs to this user on this machine, whichever store is in use."""
+    return Path(os.environ.get("TRIPOINT_STATE") or platformdirs.user_state_path("tripoint", appauthor=False))

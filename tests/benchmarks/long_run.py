@@ -1,0 +1,59 @@
+"""The cost of a reading and the memory in use, early and late in one shunt run of a million readings."""
+
+import resource
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from daq.cli.output import table
+from daq.engine.runner import RunOptions, start_run
+from daq.engine.status import Observer
+from daq.simulation.rig import Simulation
+from daq.store.database import Store
+from daq.store.runs import find_run
+from procedures.plan import load_plan
+from tests.daq.jobs import write_job
+
+
+class Meter(Observer):
+    def __init__(self):
+        self.samples = []
+
+    def status(self, status):
+        self.samples.append((status.readings, time.process_time(), peak_megabytes()))
+
+
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def main(readings=1_000_000):
+    seconds = readings // 4 * 3  # Four readings make a point.
+    steps = [
+        ("10 s", "3 s"),
+        ("until: {tau_uncertainty: 1 %, settled: 95 %}", f"duration: {seconds} s"),
+        ("timeout: 3 h", ""),
+        ("check: stop", "check: warn"),
+    ]
+    meter = Meter()
+    with tempfile.TemporaryDirectory() as folder, Store(Path(folder, "store.db")) as store:
+        procedure, _, bench = write_job(Path(folder), steps=steps)
+        run = find_run(
+            store, start_run(load_plan(procedure, bench), store, RunOptions(Simulation(), observer=meter))
+        )
+        concluding = time.process_time() - meter.samples[-1][1]
+    rows = []
+    for size in (readings // 100, readings // 10, readings):
+        first, *_, last = (sample for sample in meter.samples if size / 2 <= sample[0] <= size)
+        rows.append(
+            [f"{size:,}", f"{(last[1] - first[1]) / (last[0] - first[0]) * 1e6:.0f}", f"{last[2]:.0f}"]
+        )
+    print(table(["readings", "µs of CPU each, simulator included", "peak MB"], rows))
+    print(
+        f"{run.outcome}; the final analysis, hash and report took {concluding:.0f} s, and {peak_megabytes():.0f} MB at the peak"
+    )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
