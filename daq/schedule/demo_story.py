@@ -1,0 +1,106 @@
+"""What `demo recalibration` has to show: the history beside the hidden truth, the alerts, and the plot."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from daq.cli.output import table
+from daq.register.standing import Standing
+from daq.reports.drift_plot import drift_plot
+from daq.results import summary
+from daq.schedule.ledger import Firing
+from daq.store.database import Store
+from daq.store.runs import find_run
+from fitting.rounding import plus_minus
+
+
+@dataclass(frozen=True)
+class Story:
+    store: Store
+    standing: Standing
+    firings: list[Firing]
+    alerts: list[dict[str, Any]]
+    knocked: datetime
+    true_ohms: Callable[[datetime], float]
+
+    @cached_property
+    def history(self) -> list[dict[str, Any]]:
+        reasons = {firing.run: firing.reason for firing in self.firings}
+        return [
+            {
+                "date": entry.finding.when.isoformat(),
+                "run": entry.finding.run,
+                "why": reasons.get(entry.finding.run, entry.finding.source),
+                "value": entry.finding.value,
+                "U": entry.finding.U,
+                "unit": entry.finding.unit,
+                "truth": self.true_ohms(entry.finding.when),
+                "en": entry.finding.en,
+                "in_tolerance": self.standing.conforms(entry.finding),
+                "status": entry.status,
+            }
+            for entry in self.standing.history
+        ]
+
+    @property
+    def as_designed(self) -> bool:
+        """Drift brought a calibration forward in good time, and the jump was held and alerted."""
+        assert self.standing.item.limits is not None
+        (low, high), last = self.standing.item.limits, self.history[-1]
+        in_time = any("tolerance" in each["why"] and low < each["truth"] < high for each in self.history[:-1])
+        alerted = any(alert["run"] == last["run"] for alert in self.alerts)
+        return in_time and last["status"] == "held" and alerted
+
+    @property
+    def plot_path(self) -> Path:
+        return self.store.folder("reports") / f"{self.standing.item.id}-drift.png"
+
+    def plot(self) -> bytes:
+        assert self.standing.study is not None
+        return drift_plot(self.standing.study, ".png")
+
+    def document(self) -> dict[str, Any]:
+        return summary(self.store, find_run(self.store, self.history[-1]["run"])) | {
+            "item": self.standing.item.id,
+            "jump": self.knocked.isoformat(),
+            "history": self.history,
+            "alerts": [
+                {key: each[key] for key in ("utc", "kind", "subject", "message", "run")}
+                for each in self.alerts
+            ],
+            "plot": str(self.plot_path),
+        }
+
+    def text(self) -> str:
+        item = self.standing.item
+        assert item.nominal is not None
+        per_ohm = 1e6 / item.nominal.value
+        rows = [
+            [
+                each["date"][:10],
+                plus_minus(each["value"] * per_ohm - 1e6, each["U"] * per_ohm, ""),
+                f"{each['truth'] * per_ohm - 1e6:.2f}",
+                "" if each["en"] is None else f"{each['en']:+.2f}",
+                each["status"].replace("held", "HELD"),
+                each["why"],
+            ]
+            for each in self.history
+        ]
+        return "\n".join(
+            [
+                f"Unattended recalibration of {item.id}, {item.nominal} ± {item.tolerance}  (SIMULATED)",
+                "",
+                table(["date", "ppm ± U", "truth", "En", "decision", "why"], rows),
+                "",
+                f"It was knocked on {self.knocked:%Y-%m-%d}, which the service was not told.",
+                "",
+                "Alerts",
+                *(f"  {each['utc'][:10]}  {each['subject']}" for each in self.alerts),
+                "",
+                f"Drift plot: {self.plot_path}",
+                f"More: tripoint items show {item.id}",
+            ]
+        )

@@ -1,0 +1,112 @@
+"""When a job is next due, and why. Pure functions of the job, its account and its item."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
+
+from daq.register.standing import Standing
+from daq.schedule.ledger import Account, Firing
+from procedures.cron import Cron
+from procedures.timetable import DAY_SECONDS, BeforeDrift, Job, WhenDue
+from procedures.units import duration
+
+
+@dataclass(frozen=True)
+class Due:
+    """Without a time, the job is blocked until someone acts. Allowed hours are not yet applied."""
+
+    when: datetime | None
+    why: str
+    alerted: bool = False  # The cause of the blockage has an alert of its own.
+
+
+def rule_of(job: Job) -> str:
+    """For people. A job whose rule reads differently starts afresh."""
+    if job.cron:
+        return f"cron {job.cron}"
+    if job.every:
+        return f"every {_exactly(job.every)}" + (
+            f" from {job.starting:%Y-%m-%d %H:%M}" if job.starting else ""
+        )
+    return f"when {job.item} is due" if job.when_due else f"before {job.item} drifts out of tolerance"
+
+
+def by_the_clock(job: Job, since: datetime, after: datetime, zone: tzinfo) -> datetime:
+    """The first time after `after` that a `cron` or `every` job names."""
+    if job.cron:
+        return _cron_after(job.cron, after, zone)
+    assert job.every is not None
+    period, origin = timedelta(seconds=job.every), job.starting or since
+    # Python adds on the wall clock of a time's zone, which suits whole days, while UTC gives elapsed time.
+    origin = origin.replace(tzinfo=origin.tzinfo or zone).astimezone(UTC if job.every % DAY_SECONDS else zone)
+    count = max((after.astimezone(UTC) - origin.astimezone(UTC)) // period - 1, 0)
+    while (due := (origin + count * period).astimezone(UTC)) <= after:
+        count += 1
+    return due
+
+
+def by_the_item(job: Job, account: Account, standing: Standing, last: Firing | None) -> Due:
+    """For `when_due` and `before_drift`. `last` is the job's latest firing that has ended."""
+    item, current = standing.item, standing.current
+    if item.retired:
+        return Due(None, f"{item.id} is retired")
+    if item.simulated != job.simulate:
+        return Due(None, f"{item.id} and the job must both be simulated, or neither")
+    if standing.doubts:  # Measuring again would only add to them.
+        return Due(None, f"a result for {item.id} is held for review", alerted=True)
+    if current is None:
+        due = Due(account.since, f"{item.id} has no calibration yet")
+    elif job.before_drift:
+        due = _before_drift(job.before_drift, standing, current.finding.when)
+    else:
+        assert job.when_due is not None
+        due = _before_expiry(job.when_due, standing, current.finding.when)
+    if due.when and last and last.ended and not (current and last.run and last.run == current.finding.run):
+        retry = last.ended + timedelta(seconds=job.retry_after)
+        if retry > due.when:
+            return Due(retry, f"{due.why}; the last try gave no calibration")
+    return due
+
+
+def _before_expiry(rule: WhenDue | BeforeDrift, standing: Standing, calibrated: datetime) -> Due:
+    if standing.due is None:
+        return Due(None, f"{rule.item} has no interval; give it one with `tripoint items set`")
+    # However far ahead, a fresh calibration must not be due again at once.
+    ahead = min(timedelta(seconds=rule.ahead), (standing.due - calibrated) / 2)
+    return Due(standing.due - ahead, f"{rule.item} is due on {standing.due:%Y-%m-%d}")
+
+
+def _before_drift(rule: BeforeDrift, standing: Standing, calibrated: datetime) -> Due:
+    if standing.item.limits is None or standing.study is None:
+        return Due(None, f"{rule.item} has no value with a tolerance to predict; use when_due")
+    longest = f"the longest interval, {duration(rule.max_interval)}"
+    candidates = [(calibrated + timedelta(seconds=rule.max_interval), longest)]
+    if not (standing.study.forecast.knows_drift and standing.study.forecast.knows_scale):
+        candidates.append((calibrated, f"the drift of {rule.item} is not known yet"))
+    elif standing.leaves:
+        why = f"{rule.item} may leave its tolerance from {standing.leaves:%Y-%m-%d}"
+        candidates.append((standing.leaves - timedelta(seconds=rule.ahead), why))
+    if (expiry := _before_expiry(rule, standing, calibrated)).when:
+        candidates.append((expiry.when, expiry.why))
+    when, why = min(candidates)
+    earliest = calibrated + timedelta(seconds=rule.min_interval)
+    if when < earliest:
+        return Due(earliest, f"{why}; the shortest interval, {duration(rule.min_interval)}")
+    return Due(when, why)
+
+
+@lru_cache(maxsize=2048)
+def _cron_after(cron: Cron, moment: datetime, zone: tzinfo) -> datetime:
+    return cron.after(moment, zone)
+
+
+def _exactly(seconds: float) -> str:
+    """
+    >>> _exactly(86400), _exactly(5400), _exactly(365.25 * 86400), _exactly(2.5)
+    ('1 d', '90 min', '365.25 d', '2.5 s')
+    """
+    if seconds >= 28 * DAY_SECONDS:
+        return f"{seconds / DAY_SECONDS:.10g} d"
+    units = (("d", DAY_SECONDS), ("h", 3600), ("min", 60))
+    unit, size = next(((unit, size) for unit, size in units if seconds % size == 0), ("s", 1))
+    return f"{seconds / size:.10g} {unit}"

@@ -1,0 +1,189 @@
+"""The timetable file: what the service runs, when, and whom it tells."""
+
+import re
+from datetime import datetime, tzinfo
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
+
+from procedures.cron import Cron
+from procedures.document import Schema
+from procedures.hours import Window
+from procedures.names import Format, Name
+from procedures.problems import suggestion
+from procedures.shorthand import or_just
+from procedures.units import Period, Seconds
+
+DAY_SECONDS = 86400.0
+AlertKind = Literal[
+    "failure", "out_of_tolerance", "held", "missed", "unsafe", "due_soon", "operator", "timetable", "sync"
+]
+_TEXT = {"type": "string"}
+
+
+def _variable(name: str) -> str:
+    # What was written is not repeated: it may be the secret itself, and messages are stored and sent.
+    if not (match := re.fullmatch(r"\$?\{?([A-Za-z_]\w{0,99})\}?", name.strip(), re.ASCII)):
+        raise ValueError(
+            "give the name of an environment variable that holds the URL, such as LAB_MAIL. "
+            "A URL may hold a password, so it is never written here."
+        )
+    return match[1]
+
+
+def _zone(name: str) -> str:
+    known = {zone.lower(): zone for zone in available_timezones() | {"UTC"}}
+    if name.strip().lower() not in known:
+        cities = (zone for lower, zone in known.items() if lower.endswith(f"/{name.strip().lower()}"))
+        guess = suggestion(next(cities, name), known.values())
+        remedy = guess if guess.startswith("Did") else "Name it as in Europe/Berlin, or UTC."
+        raise ValueError(f'there is no time zone "{name[:60]}". {remedy}')
+    return known[name.strip().lower()]
+
+
+def _date_and_time(written: object) -> datetime:
+    try:
+        return datetime.fromisoformat(str(written).strip())
+    except ValueError:
+        raise ValueError("write a date and time, as in 2026-01-31 02:00.") from None
+
+
+def _listed(given: object) -> object:
+    return [given] if isinstance(given, str) else given
+
+
+Variable = Annotated[str, AfterValidator(_variable)]
+Hours = Annotated[
+    tuple[Annotated[Window, PlainValidator(Window.parse)], ...],
+    BeforeValidator(_listed),
+    WithJsonSchema({"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]}),
+]
+
+
+class WhenDue(Schema):
+    item: Name
+    ahead: Seconds = 14 * DAY_SECONDS
+    """How long before the due date."""
+
+
+class BeforeDrift(Schema):
+    item: Name
+    min_interval: Period
+    max_interval: Period
+    ahead: Seconds = 14 * DAY_SECONDS
+    """How long before the prediction, with its uncertainty, leaves the tolerance."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min_interval > self.max_interval:
+            raise ValueError("min_interval is longer than max_interval. Exchange them.")
+        return self
+
+
+class Job(Schema):
+    """A `procedure` on a `bench`, or a `sync`; and one of `cron`, `every`, `when_due` and `before_drift`."""
+
+    procedure: Name | None = None
+    """A path from the timetable's folder, as is the bench."""
+    bench: Name | None = None
+    set: dict[str, str] = Field(default_factory=dict)
+    """The procedure's parameters, as for `run --set`."""
+    sync: Variable | None = None
+    """The environment variable that holds the URL of the laboratory's PostgreSQL database."""
+    cron: Annotated[Cron, PlainValidator(Cron.parse), WithJsonSchema(_TEXT)] | None = None
+    every: Annotated[Period, Field(ge=1)] | None = None
+    """Whole days keep their time of day when the clocks change."""
+    starting: Annotated[datetime, PlainValidator(_date_and_time), WithJsonSchema(_TEXT)] | None = None
+    """With `every`: the first firing. One period after the job was added by default."""
+    when_due: Annotated[WhenDue, or_just("item")] | None = None
+    before_drift: BeforeDrift | None = None
+    retry_after: Period = DAY_SECONDS
+    """With `when_due` or `before_drift`: the pause after a run that gave no calibration."""
+    allowed_hours: Hours | None = None
+    """Instead of the timetable's; `[]` allows any time."""
+    timeout: Period | None = None
+    """By default three times the procedure's longest duration, and an hour."""
+    may_wait_for_operator: bool = False
+    simulate: bool = False
+    enabled: bool = True
+
+    @field_validator("set", mode="before")
+    @classmethod
+    def _lists_as_text(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {k: ", ".join(map(str, v)) if isinstance(v, list) else v for k, v in given.items()}
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if (self.procedure is None, self.bench is None) != (self.sync is not None,) * 2:
+            raise ValueError('give either "procedure" and "bench", or "sync".')
+        if [self.cron, self.every, self.when_due, self.before_drift].count(None) != 3:
+            raise ValueError("say when it runs, with exactly one of cron, every, when_due and before_drift.")
+        if self.starting and not self.every:
+            raise ValueError('"starting" goes with "every".')
+        if self.sync and (self.item or self.set or self.simulate):
+            raise ValueError('a sync runs by "cron" or "every", and takes neither "set" nor "simulate".')
+        return self
+
+    @property
+    def item(self) -> str | None:
+        """The item whose state decides when the job runs."""
+        rule = self.when_due or self.before_drift
+        return rule.item if rule else None
+
+
+class Recipient(Schema):
+    url_from: Variable
+    """The environment variable that holds its Apprise URL."""
+    only: Annotated[tuple[AlertKind, ...], BeforeValidator(_listed)] = ()
+    """The kinds of alert that it gets; all by default."""
+    operator: Name | None = None
+    """If given, it hears only of the runs that this person started."""
+
+
+class Alerts(Schema):
+    to: Annotated[tuple[Annotated[Recipient, or_just("url_from")], ...], BeforeValidator(_listed)] = ()
+    """As well as the URLs in TRIPOINT_ALERTS, which get everything."""
+    due_within: Seconds = 30 * DAY_SECONDS
+    """How long before an item is due to say so."""
+
+
+class Timetable(Schema):
+    format: Format
+    time_zone: Annotated[str, AfterValidator(_zone)] | None = None
+    """Such as Europe/Berlin. The computer's own by default."""
+    allowed_hours: Hours = ()
+    """When measurements may start, as in `[mon-fri 19:00-06:00, sat-sun]`. Any time by default."""
+    jobs: dict[Name, Job] = Field(default_factory=dict, max_length=1000)
+    alerts: Alerts = Alerts()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _all_commented_out(cls, tree: Any) -> Any:
+        if not isinstance(tree, dict):
+            return tree
+        return {
+            key: value for key, value in tree.items() if value is not None or key not in ("jobs", "alerts")
+        }
+
+    @property
+    def zone(self) -> tzinfo:
+        from tzlocal import get_localzone
+
+        return ZoneInfo(self.time_zone) if self.time_zone else get_localzone()
+
+    def hours_of(self, job: Job) -> tuple[Window, ...]:
+        """A sync disturbs nobody, so only hours of its own restrict it."""
+        if job.allowed_hours is not None:
+            return job.allowed_hours
+        return () if job.sync else self.allowed_hours
