@@ -21,5 +21,7 @@ actions = Table(
     Column("utc", Text, nullable=False),
     Column("who", Text, nullable=False),
     Column("action", Text, nullable=False),
+    Column("path", Text, nullable=False),
     Column("detail", Text, nullable=False),
+    Column("status", Integer, nullable=False),
 )

@@ -19,6 +19,7 @@ def upgrade() -> None:
     op.create_table(
         "actions",
         Column("number", Integer, primary_key=True),
-        *(Column(name, Text, nullable=False) for name in ("utc", "who", "action", "detail")),
+        *(Column(name, Text, nullable=False) for name in ("utc", "who", "action", "path", "detail")),
+        Column("status", Integer, nullable=False),
     )
     append_only("actions")

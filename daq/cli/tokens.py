@@ -1,0 +1,73 @@
+"""`tripoint tokens`."""
+
+from typing import Annotated
+
+import typer
+
+from daq.cli.output import emit, say, table
+from daq.cli.stores import open_store
+from daq.web.tokens import Role, keyring_of
+
+command = typer.Typer(rich_markup_mode=None, help="Grant and revoke access to the dashboard.")
+
+Name = Annotated[
+    str, typer.Argument(metavar="NAME", help="Who uses it. Their actions are logged under this.")
+]
+
+
+@command.callback(invoke_without_command=True)
+def _default(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        list_tokens()
+
+
+@command.command("list")
+def list_tokens() -> None:
+    """List the tokens in force."""
+    with open_store() as store, keyring_of(store) as keyring:
+        tokens = [token for token in keyring.tokens() if not token.revoked]
+    rows = [[token.name, token.role, _moment(token.created)] for token in tokens]
+    text = (
+        table(["name", "role", "created (UTC)"], rows)
+        if rows
+        else "No tokens. Try `tripoint tokens add NAME`."
+    )
+    emit([{"name": name, "role": role, "created": created} for name, role, created, _ in tokens], text)
+
+
+@command.command()
+def add(
+    name: Name,
+    operator: Annotated[bool, typer.Option("--operator", help="May act, and not only read.")] = False,
+) -> None:
+    """Make a token. It is shown only this once."""
+    role: Role = "operator" if operator else "read-only"
+    with open_store() as store, keyring_of(store) as keyring:
+        secret = keyring.grant(name, role)
+    say(f'The {role} token of "{name.strip()}". It is not stored, so keep it now.')
+    emit({"name": name.strip(), "role": role, "token": secret}, secret)
+
+
+@command.command()
+def revoke(name: Name) -> None:
+    """End a token at once, in browsers that are signed in with it too."""
+    with open_store(existing=True) as store, keyring_of(store) as keyring:
+        keyring.revoke(name)
+    emit({"name": name, "revoked": True}, f'The token of "{name}" is revoked.')
+
+
+@command.command()
+def log(limit: Annotated[int, typer.Option(min=1, max=10**9, help="Only the newest so many.")] = 50) -> None:
+    """Show who did what through the dashboard, newest first."""
+    with open_store() as store, keyring_of(store) as keyring:
+        actions = keyring.actions(limit)
+    rows = [
+        [_moment(each.utc), each.who, each.action + " (refused)" * (each.status >= 400), each.path]
+        for each in actions
+    ]
+    text = table(["time (UTC)", "who", "action", "route"], rows) if rows else "Nothing has been done yet."
+    emit([each._asdict() for each in actions], text)
+
+
+def _moment(utc: str) -> str:
+    return utc[:19].replace("T", " ")

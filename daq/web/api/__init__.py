@@ -1,0 +1,5 @@
+"""The JSON routes. Each calls the function that its command calls."""
+
+from daq.web.api import certificates, health, items, live, runs, starting, timetable
+
+ROUTERS = [module.router for module in (runs, starting, live, certificates, items, timetable, health)]

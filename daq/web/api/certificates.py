@@ -1,0 +1,68 @@
+"""A run's report, its draft certificate, and the certificates that have been issued."""
+
+from dataclasses import asdict
+from typing import Literal
+
+from fastapi import APIRouter, HTTPException, Response
+
+from daq.certificates.archive import certificate_file, list_certificates
+from daq.certificates.drafts import render
+from daq.certificates.issuing import issue
+from daq.web.rendering import Json, attachment
+from daq.web.site import Body, NamedRun, Operator, ThisSite
+from daq.web.tokens import CONSOLE
+
+router = APIRouter(prefix="/api", tags=["Reports and certificates"])
+
+_MEDIA_TYPES = {"pdf": "application/pdf", "xml": "application/xml"}
+
+
+class Issue(Body):
+    by: str | None = None
+    """Who authorises it. Only the link that `serve` prints may give a name other than its token's."""
+    item: str | None = None
+    """One of the run's items; all of them by default."""
+    language: str | None = None
+    replaces: str | None = None
+    """The number of the certificate that it corrects."""
+    reason: str | None = None
+    """Why it corrects that one."""
+
+
+@router.get("/runs/{run}/report.{form}", summary="Download a report or a draft", response_class=Response)
+def report(
+    site: ThisSite,
+    run: NamedRun,
+    form: Literal["html", "pdf", "xml"],
+    item: str | None = None,
+    language: str | None = None,
+) -> Response:
+    """As `tripoint report`: `html` is the report, `pdf` the draft certificate and `xml` its DCC."""
+    if form == "html":
+        return Response(render(site.store, run.id, ".html"), media_type="text/html")
+    content = render(site.store, run.id, f".{form}", site.lab.laboratory(), item or None, language or None)
+    return Response(content, media_type=_MEDIA_TYPES[form], headers=attachment(f"draft-{run.id}.{form}"))
+
+
+@router.post("/runs/{run}/certificates", summary="Issue a certificate", status_code=201)
+def issue_one(site: ThisSite, who: Operator, run: NamedRun, body: Issue) -> Json:
+    """As `tripoint certificate issue`. It can never be changed, only replaced."""
+    if body.by not in (None, who) and not who.endswith(CONSOLE):
+        raise HTTPException(403, f'The token of "{who}" issues certificates only in that name.')
+    issued = issue(
+        site.store, run.id, body.by or who, site.lab.laboratory(), **body.model_dump(exclude={"by"})
+    )
+    return Json(asdict(issued), 201)
+
+
+@router.get("/certificates", summary="List certificates")
+def certificates(site: ThisSite, run: str | None = None, item: str | None = None) -> Json:
+    """As `tripoint certificate list --json`."""
+    return Json([asdict(each) for each in list_certificates(site.store, run, item)])
+
+
+@router.get("/certificates/{number:path}.{form}", summary="Download a certificate", response_class=Response)
+def certificate(site: ThisSite, number: str, form: Literal["pdf", "xml"]) -> Response:
+    """The PDF or the DCC, byte for byte as issued."""
+    content = certificate_file(site.store, number, f".{form}")
+    return Response(content, media_type=_MEDIA_TYPES[form], headers=attachment(f"{number}.{form}"))

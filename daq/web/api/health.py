@@ -1,0 +1,86 @@
+"""For monitoring: whether all is well, and Prometheus metrics."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, get_args
+
+from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse
+
+from daq.store.rows import Outcome, software
+from daq.store.runs import list_runs
+from daq.web.attention import sources_left_on
+from daq.web.rendering import Json
+from daq.web.site import Site, ThisSite
+from daq.web.watching import running
+
+router = APIRouter(tags=["Monitoring"])
+
+Sample = tuple[dict[str, str], float]
+
+
+@router.get("/health", summary="Check the service")
+def health(site: ThisSite) -> Json:
+    """Status 200, or 503 with the `problems`: the store, the timetable's keeper, or a source left on."""
+    document = _health(site)
+    return Json(document, 200 if document["ok"] else 503)
+
+
+def _health(site: Site) -> dict[str, Any]:
+    service = site.service.health() if site.service else None
+    problems = [f'"{source}" may still be on after run {run}.' for run, source in sources_left_on(site.store)]
+    problems += service["problems"] if service else []
+    return {
+        "ok": not problems,
+        "status": "problem" if problems else "ok",
+        "problems": problems,
+        "version": software(),
+        "running": len(list_runs(site.store, outcome="running")),
+        "service": service,
+    }
+
+
+@router.get("/metrics", summary="Read metrics", response_class=PlainTextResponse)
+def metrics(site: ThisSite) -> PlainTextResponse:
+    """In Prometheus's text format."""
+    well = _health(site)
+    outcomes = Counter(run.outcome for run in list_runs(site.store))
+    live = [({"run": it["run"], "bench": it["bench"]}, it) for it in running(site.store) if it["status"]]
+    gauges: dict[tuple[str, str], Iterable[Sample]] = {
+        ("healthy", "1 if /health finds no problem."): [({}, well["ok"])],
+        ("runs", "Stored runs."): [({"outcome": name}, outcomes[name]) for name in get_args(Outcome)],
+        ("unsafe_sources", "Sources that may be on with no run."): [({}, len(sources_left_on(site.store)))],
+        ("run_readings", "Readings so far."): [(run, it["status"]["readings"]) for run, it in live],
+        ("run_status_age_seconds", "Since the run last reported."): [(run, it["age"]) for run, it in live],
+        ("run_left_seconds", "Estimated time left."): [
+            (run, it["status"]["seconds_left"]) for run, it in live
+        ],
+        ("run_waiting", "1 while a prompt is open."): [
+            (run, bool(it["status"]["question"])) for run, it in live
+        ],
+        ("run_failed_checks", "Checks that fail now."): [
+            (run, sum(check["status"] == "fail" for check in it["status"]["checks"])) for run, it in live
+        ],
+    }
+    if service := well["service"]:
+        gauges["jobs_queued", "Jobs that wait for an instrument."] = [({}, service["queued"])]
+        gauges["undelivered_alerts", "Alerts not yet delivered."] = [({}, service["undelivered_alerts"])]
+    text = "".join(
+        _gauge(f"tripoint_{name}", meaning, samples) for (name, meaning), samples in gauges.items()
+    )
+    return PlainTextResponse(text, media_type="text/plain; version=0.0.4")
+
+
+def _gauge(name: str, meaning: str, samples: Iterable[Sample]) -> str:
+    r"""
+    >>> print(_gauge("x", "An x.", [({"bench": 'the "B"'}, 2)]), end="")
+    # HELP x An x.
+    # TYPE x gauge
+    x{bench="the \"B\""} 2
+    """
+    escapes = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
+    lines = [f"# HELP {name} {meaning}", f"# TYPE {name} gauge"]
+    for labels, value in samples:
+        pairs = ",".join(f'{key}="{text.translate(escapes)}"' for key, text in labels.items())
+        lines.append(f"{name}{{{pairs}}} {value:.15g}" if pairs else f"{name} {value:.15g}")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,78 @@
+"""Runs as they go: following them, answering them and stopping them."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Request
+from fastapi.responses import StreamingResponse
+from starlette.concurrency import run_in_threadpool
+
+from daq.engine import remote
+from daq.web.guard import holder_of
+from daq.web.rendering import Json
+from daq.web.site import Body, NamedRun, Operator, Site, ThisSite
+from daq.web.watching import news_of_all, news_of_run, progress
+
+router = APIRouter(prefix="/api", tags=["Live runs"])
+
+_EVERY_SECONDS = 1.0
+
+
+class EventStream(StreamingResponse):
+    media_type = "text/event-stream"
+
+
+class Answer(Body):
+    question: int
+    """Its number, from the status, so that a late answer confirms no later prompt."""
+
+
+@router.get("/events", summary="Follow every run", response_class=EventStream)
+def all_events(request: Request, site: ThisSite) -> EventStream:
+    """Server-sent events. `running`, every second, lists the status of each run under way."""
+    return _stream(request, site, news_of_all(site.store))
+
+
+@router.get("/runs/{run}/events", summary="Follow a run", response_class=EventStream)
+def run_events(
+    request: Request, site: ThisSite, run: NamedRun, last_event_id: Annotated[int, Header(ge=0, le=10**9)] = 0
+) -> EventStream:
+    """Server-sent events: `event` for each entry of the run's log after Last-Event-ID; every second `status`,
+    with figures, or `alive` if that is unchanged; and last `end`, with the run as it is shown."""
+    return _stream(request, site, news_of_run(site.store, run.id, last_event_id))
+
+
+@router.get("/runs/{run}/status", summary="Show a run's progress")
+def status(site: ThisSite, run: NamedRun) -> Json:
+    """Step, time left, estimates, checks, figures and any open question, with their age in seconds."""
+    return Json(progress(site.store, run, figures=True))
+
+
+@router.post("/runs/{run}/answer", summary="Answer a prompt", status_code=202)
+def answer(site: ThisSite, who: Operator, run: NamedRun, body: Answer) -> Json:
+    """Says that what the run asked for has been done."""
+    remote.answer(site.store, run.id, body.question, who)
+    return Json({"run": run.id}, 202)
+
+
+@router.post("/runs/{run}/stop", summary="Stop a run", status_code=202)
+def stop(site: ThisSite, who: Operator, run: NamedRun) -> Json:
+    """After the reading under way, the run makes its sources safe and ends as "aborted"."""
+    remote.stop(site.store, run.id, who)
+    return Json({"run": run.id}, 202)
+
+
+def _stream(request: Request, site: Site, news: Iterator[str]) -> EventStream:
+    """News is fetched only when the last has been sent, so nothing piles up behind a slow browser."""
+
+    def latest() -> str | None:
+        revoked = request.state.holder and not holder_of(request, site.keyring)
+        return None if revoked or site.closing.is_set() else next(news, None)
+
+    async def paced() -> AsyncIterator[str]:
+        while message := await run_in_threadpool(latest):
+            yield message
+            await asyncio.sleep(_EVERY_SECONDS)
+
+    return EventStream(paced(), headers={"x-accel-buffering": "no"})

@@ -1,0 +1,94 @@
+"""Stored runs: finding them, their readings, and evaluating them again."""
+
+import math
+import tempfile
+from collections.abc import Iterator
+from typing import Annotated, Literal, TextIO
+
+from fastapi import APIRouter, Query
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from daq import results
+from daq.reports.export import write_csv, write_json
+from daq.store.rows import Outcome
+from daq.store.runs import find_run, list_runs
+from daq.web.rendering import Json, attachment
+from daq.web.site import Body, NamedRun, Operator, ThisSite
+
+router = APIRouter(prefix="/api/runs", tags=["Runs"])
+
+_EXPORTS = {"csv": (write_csv, "text/csv; charset=utf-8"), "json": (write_json, "application/json")}
+
+
+class Exclusion(Body):
+    first: int = Field(ge=1)
+    """The number of a reading, as in the export."""
+    last: int | None = None
+    """The last of a span; the first by default."""
+    reason: str = Field(max_length=2000)
+    """Shown on the report and the certificate."""
+
+
+@router.get("", summary="List runs")
+def runs(
+    site: ThisSite,
+    search: Annotated[str, Query(description="In the id, name, bench, items, operator or job.")] = "",
+    outcome: Outcome | None = None,
+    limit: Annotated[int | None, Query(ge=1, le=10**9)] = None,
+    skip: Annotated[int, Query(ge=0, le=10**9)] = 0,
+) -> Json:
+    """Newest first, as `tripoint runs --json`."""
+    found = list_runs(site.store, search=search, outcome=outcome, limit=limit, skip=skip)
+    return Json([results.summary(site.store, run) for run in found])
+
+
+@router.get("/{run}", summary="Show a run")
+def show(site: ThisSite, run: NamedRun) -> Json:
+    """As `tripoint show --json`."""
+    return Json(results.summary(site.store, run))
+
+
+@router.get("/{run}/readings", summary="Plot raw readings")
+def readings(
+    site: ThisSite,
+    run: NamedRun,
+    name: Annotated[str | None, Query(alias="input", description='Such as "shunt voltage".')] = None,
+    start: Annotated[float | None, Query(description="Seconds from the start of the run.")] = None,
+    end: float | None = None,
+    most: Annotated[int, Query(ge=2, le=20_000)] = 2000,
+) -> Json:
+    """One input against time. Beyond `most` readings, the lowest and the highest of each stretch."""
+    window = (-math.inf if start is None else start, math.inf if end is None else end)
+    return Json(site.raw(run.id).view(name, *window, most))
+
+
+@router.get("/{run}/export.{form}", summary="Download raw readings")
+def export(site: ThisSite, run: NamedRun, form: Literal["csv", "json"]) -> StreamingResponse:
+    """Every reading, as `tripoint export`."""
+    write, media_type = _EXPORTS[form]
+    file = tempfile.TemporaryFile("w+", encoding="utf-8", newline="")  # noqa: SIM115 (closed when sent)
+    write(site.store, run, file)
+    return StreamingResponse(_chunks(file), media_type=media_type, headers=attachment(f"{run.id}.{form}"))
+
+
+def _chunks(file: TextIO) -> Iterator[str]:
+    with file:
+        file.seek(0)
+        while chunk := file.read(1 << 18):
+            yield chunk
+
+
+@router.post("/{run}/exclusions", summary="Exclude readings")
+def exclude(site: ThisSite, who: Operator, run: NamedRun, body: Exclusion) -> Json:
+    """Leaves out the points that these readings belong to, and refits. The readings stay in the record."""
+    last = body.first if body.last is None else body.last
+    results.exclude(site.store, run.id, body.first, last, body.reason, who)
+    return refit(site, who, run)
+
+
+@router.post("/{run}/refit", summary="Refit a run")
+def refit(site: ThisSite, _: Operator, run: NamedRun) -> Json:
+    """As `tripoint refit --json`."""
+    reproduced = results.refit(site.store, run.id)
+    return Json(results.summary(site.store, find_run(site.store, run.id)) | {"reproduced": reproduced})

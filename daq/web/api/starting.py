@@ -1,0 +1,84 @@
+"""Checking a procedure of the lab folder, and starting it."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query
+from pydantic import Field
+
+from daq.checking import check_plan
+from daq.cli.arguments import parameters
+from daq.engine.remote import launch
+from daq.errors import BadInput
+from daq.results import summary
+from daq.web.lab import fingerprint
+from daq.web.launching import begun
+from daq.web.rendering import Json
+from daq.web.site import Body, Operator, ThisSite
+
+router = APIRouter(prefix="/api", tags=["Starting a run"])
+
+
+class Start(Body):
+    procedure: str
+    """A file in the lab folder's procedures/."""
+    bench: str
+    """A file in the lab folder's benches/."""
+    parameters: dict[str, str] = Field(default_factory=dict)
+    """As `--set`."""
+    fingerprint: str | None = None
+    """From /api/check. The run is refused if a file has changed since."""
+    override_expired: str | None = None
+    """The reason for using an expired reference."""
+    simulate: bool = False
+    seed: int = Field(0, ge=0)
+    speed: float | None = Field(None, gt=0)
+    """Simulated seconds for each real one. As fast as possible by default."""
+    faults: tuple[str, ...] = ()
+
+
+@router.get("/lab", summary="List the lab folder")
+def lab(site: ThisSite) -> Json:
+    """Its procedures, with their parameters, and its benches."""
+    procedures, benches = site.lab.entries("procedures"), site.lab.entries("benches")
+    return Json({"procedures": list(map(asdict, procedures)), "benches": list(map(asdict, benches))})
+
+
+@router.get("/check", summary="Check a procedure")
+def check(
+    site: ThisSite,
+    procedure: str,
+    bench: str,
+    settings: Annotated[list[str] | None, Query(alias="set", description="NAME=VALUE. Repeats.")] = None,
+) -> Json:
+    """As `tripoint check --json`, with a `fingerprint` of what was checked. Touches no instrument."""
+    plan = site.lab.plan(procedure, bench, parameters(settings))
+    return Json(check_plan(plan) | {"fingerprint": fingerprint(plan)})
+
+
+@router.post("/runs", summary="Start a run", status_code=201)
+def start(site: ThisSite, who: Operator, body: Start) -> Json:
+    """As `tripoint run`, in a process that outlives the dashboard. Answers once the run has begun."""
+    if not body.simulate and (body.seed or body.speed or body.faults):
+        raise BadInput(
+            '"seed", "speed" and "faults" go with "simulate". Without it the instruments are real.'
+        )
+    plan = site.lab.plan(body.procedure, body.bench, body.parameters)
+    if body.fingerprint not in (None, fingerprint(plan)):
+        raise HTTPException(
+            409, "The procedure or the bench has changed since it was checked. Check it again."
+        )
+    launched = launch(
+        site.store,
+        site.lab.path("procedures", body.procedure),
+        site.lab.path("benches", body.bench),
+        body.parameters,
+        who=who,
+        override=body.override_expired,
+        simulate=body.simulate,
+        seed=body.seed,
+        speed=body.speed,
+        faults=body.faults,
+    )
+    run = begun(site.store, launched)
+    return Json(summary(site.store, run), 201, {"location": f"/api/runs/{run.id}"})

@@ -1,0 +1,46 @@
+"""The timetable, and the alerts of the service that keeps it."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query
+
+from daq.alerts.outbox import recent_alerts
+from daq.schedule import steering
+from daq.web.rendering import Json
+from daq.web.site import Operator, ThisSite
+
+router = APIRouter(prefix="/api", tags=["Timetable"])
+
+Limit = Annotated[int, Query(ge=1, le=10_000)]
+_CHANGES = {
+    "pause": steering.pause,
+    "resume": steering.resume,
+    "trigger": steering.trigger,
+    "cancel": steering.cancel,
+}
+
+
+@router.get("/schedule", summary="Show the timetable")
+def schedule(site: ThisSite) -> Json:
+    """Each job with its next firings and why, as `tripoint schedule --json`."""
+    return Json(steering.overview(site.store, site.lab.folder))
+
+
+@router.post("/schedule/{job:path}/{change}", summary="Steer a job")
+def steer(
+    site: ThisSite, who: Operator, job: str, change: Literal["pause", "resume", "trigger", "cancel"]
+) -> Json:
+    """`pause`, `resume`, `trigger` (run now) or `cancel`, as the commands of those names."""
+    return Json(_CHANGES[change](site.store, site.lab.folder, job, who))
+
+
+@router.get("/firings", summary="List firings")
+def firings(site: ThisSite, job: str | None = None, limit: Limit = 20) -> Json:
+    """What the timetable has started, newest first."""
+    return Json(steering.recent_firings(site.store, job, limit))
+
+
+@router.get("/alerts", summary="List alerts")
+def alerts(site: ThisSite, limit: Limit = 20) -> Json:
+    """Newest first, each with how its deliveries stand."""
+    return Json(recent_alerts(site.store, limit))

@@ -1,0 +1,18 @@
+"""What needs a person."""
+
+from contextlib import suppress
+
+from daq.errors import NotFound
+from daq.safety.armed import armed_sources
+from daq.store.database import Store
+from daq.store.runs import find_run
+
+
+def sources_left_on(store: Store) -> list[tuple[str, str]]:
+    """The run and the name of each source that was never read back as safe, although its run is over."""
+    found = []
+    for armed in armed_sources():
+        with suppress(NotFound):  # The run of another store, which may well be alive.
+            if find_run(store, armed.run).outcome != "running":
+                found.append((armed.run, armed.name))
+    return found

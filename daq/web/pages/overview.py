@@ -1,0 +1,38 @@
+"""What is running, what is next, what needs a person, and what is due."""
+
+from datetime import datetime
+
+from fastapi import APIRouter, Request, Response
+
+from daq.clock import REAL_TIME
+from daq.register.standing import soon_due, standings
+from daq.schedule.steering import overview as timetable_of
+from daq.store.runs import list_runs
+from daq.web.attention import sources_left_on
+from daq.web.rendering import page
+from daq.web.site import ThisSite
+from daq.web.watching import running
+
+router = APIRouter()
+
+_RECENT = 8
+
+
+@router.get("/")
+def overview(request: Request, site: ThisSite) -> Response:
+    store = site.store
+    live = running(store)
+    jobs = timetable_of(store, site.lab.folder)["jobs"] if site.service else []
+    return page(
+        request,
+        "overview",
+        running=live,
+        recent=[run for run in list_runs(store, limit=_RECENT + len(live)) if run.outcome != "running"],
+        left_on=sources_left_on(store),
+        problems=site.service.health()["problems"] if site.service else [],
+        upcoming=sorted(
+            (job for job in jobs if job["next"]), key=lambda job: datetime.fromisoformat(job["next"])
+        ),
+        in_service=[each for each in standings(store).values() if not each.item.retired],
+        due=soon_due(store, REAL_TIME.now()),
+    )

@@ -1,0 +1,71 @@
+"""The list of runs, and one run: live, or with its result."""
+
+from typing import Annotated, Any, get_args
+
+from fastapi import APIRouter, Query, Request, Response
+
+from daq.analysis.result import Section
+from daq.analysis.verdicts import as_check
+from daq.certificates.archive import list_certificates
+from daq.register.entry import entries_of_run
+from daq.reports.dossier import load_dossier
+from daq.reports.findings import budget, findings
+from daq.reports.language import ENGLISH
+from daq.results import unsafe_sources
+from daq.store.rows import Outcome
+from daq.store.runs import list_runs, read_events
+from daq.web.rendering import page
+from daq.web.site import NamedRun, ThisSite
+from daq.web.watching import progress
+
+router = APIRouter()
+
+_RUNS_A_PAGE = 50
+
+
+@router.get("/runs")
+def runs(
+    request: Request,
+    site: ThisSite,
+    search: str = "",
+    outcome: str = "",
+    skip: Annotated[int, Query(ge=0, le=10**9)] = 0,
+) -> Response:
+    found = list_runs(site.store, search=search.strip(), outcome=outcome, limit=_RUNS_A_PAGE + 1, skip=skip)
+    return page(
+        request,
+        "runs",
+        runs=found[:_RUNS_A_PAGE],
+        search=search,
+        outcome=outcome,
+        outcomes=get_args(Outcome),
+        newer=max(skip - _RUNS_A_PAGE, 0) if skip else None,
+        older=skip + _RUNS_A_PAGE if len(found) > _RUNS_A_PAGE else None,
+    )
+
+
+@router.get("/runs/{run}")
+def one_run(request: Request, site: ThisSite, run: NamedRun) -> Response:
+    store = site.store
+    if run.outcome == "running":
+        return page(request, "live", run=run, live=progress(store, run), events=read_events(store, run.id))
+    dossier = load_dossier(store, run.id)
+    result = dossier.result
+    return page(
+        request,
+        "run",
+        run=run,
+        dossier=dossier,
+        unsafe=unsafe_sources(store, run.id),
+        checks=[*result.checks, *map(as_check, result.conformity)],
+        entries=entries_of_run(store, run.id),
+        certificates=list_certificates(store, run.id),
+        sections=[_set_out(section) for section in result.sections],
+    )
+
+
+def _set_out(section: Section) -> dict[str, Any]:
+    """The report's own tables. The browser draws the figures, so that they zoom."""
+    blocks = findings(section.model_copy(update={"figures": ()}), ENGLISH, certified_only=False)
+    budgets = [budget(value, ENGLISH) for value in section.values if value.budget and value.headline]
+    return {"section": section, "blocks": list(blocks), "budgets": budgets}

@@ -1,0 +1,102 @@
+"""Responses: strict JSON, and pages from templates in which every value is escaped."""
+
+import json
+import re
+from datetime import date, datetime
+from functools import partial
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse
+
+from daq.analysis.result import Figure, Text
+from daq.cli.output import strict_json
+from daq.clock import REAL_TIME
+from daq.reports.html import aligned
+from daq.reports.numbers import shown
+from daq.store.rows import software
+from daq.web.tokens import CONSOLE
+from fitting.rounding import plus_minus
+from procedures.units import duration
+
+
+def json_text(document: object) -> str:
+    return json.dumps(strict_json(document), allow_nan=False, separators=(",", ":"))
+
+
+class Json(JSONResponse):
+    """As `--json` prints it."""
+
+    def render(self, content: object) -> bytes:
+        return json_text(content).encode()
+
+
+def attachment(name: str) -> dict[str, str]:
+    """The header that saves a response as a file."""
+    plain = re.sub(r"[^A-Za-z0-9._-]", "_", name)
+    return {"content-disposition": f'attachment; filename="{plain}"'}
+
+
+def figure_document(figure: Figure) -> Any:
+    """A figure as `plots.js` draws it: the same fields, with each phrase as plain text."""
+
+    def plain(part: Any) -> Any:
+        if isinstance(part, Text):
+            return str(part)
+        if isinstance(part, tuple):
+            return [plain(each) for each in part] if part and hasattr(part[0], "model_dump") else part
+        return {name: plain(value) for name, value in part} if hasattr(part, "model_dump") else part
+
+    return plain(figure)
+
+
+def page(request: Request, name: str, code: int = 200, /, **context: object) -> HTMLResponse:
+    holder, site = getattr(request.state, "holder", None), request.app.state.site
+    common = {
+        "path": request.scope["path"],
+        "holder": holder,
+        "at_console": holder is not None and holder.name.endswith(CONSOLE),
+        "writable": site.store.writable,
+        "may_act": holder is not None and holder.role == "operator" and site.store.writable,
+        "now": REAL_TIME.now().astimezone(),
+        "today": REAL_TIME.now().date(),  # In UTC, as the register counts days.
+    }
+    return HTMLResponse(_TEMPLATES.get_template(f"{name}.html").render(common | context), code)
+
+
+def _moment(when: str | datetime | date | None, form: str = "%Y-%m-%d %H:%M") -> str:
+    """In this machine's time zone, which each page names. A plain date stays as it is."""
+    if when is None or len(str(when)) == len("2026-01-01"):
+        return str(when or "")
+    return (datetime.fromisoformat(str(when))).astimezone().strftime(form)
+
+
+def _span(seconds: dict[str, float]) -> str:
+    """
+    >>> _span({"min": 60, "max": 7200}), _span({"min": 0, "max": 60}), _span({"min": 0, "max": 0})
+    ('60 s to 2 h', 'up to 60 s', '')
+    """
+    least, most = duration(seconds["min"]), duration(seconds["max"])
+    if least == most:
+        return most if seconds["max"] else ""
+    return f"{least} to {most}" if seconds["min"] else f"up to {most}"
+
+
+_TEMPLATES = Environment(
+    loader=ChoiceLoader([PackageLoader("daq.web"), PackageLoader("daq.reports")]),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals.update(shown=shown, plus_minus=plus_minus, version=software())
+_TEMPLATES.filters.update(
+    aligned=aligned,
+    duration=duration,
+    figure=lambda figure: json_text(figure_document(figure)),
+    moment=_moment,
+    segment=partial(quote, safe=""),
+    span=_span,
+)

@@ -1,0 +1,64 @@
+"""What one dashboard serves, and how a route asks for it."""
+
+import threading
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Annotated
+
+from fastapi import Depends, Path, Request
+from pydantic import BaseModel, ConfigDict
+
+from daq.store.database import Store
+from daq.store.rows import Run
+from daq.store.runs import find_run
+from daq.web.guard import Address
+from daq.web.lab import Lab
+from daq.web.raw import RawReadings
+from daq.web.tokens import Keyring
+
+if TYPE_CHECKING:
+    from daq.schedule.service import Service
+
+_RUNS_IN_MEMORY = 4
+
+
+@dataclass
+class Site:
+    store: Store
+    keyring: Keyring
+    lab: Lab
+    address: Address = field(default_factory=Address)
+    service: "Service | None" = None  # The keeper of the timetable, where this process is that.
+    closing: threading.Event = field(default_factory=threading.Event)
+
+    def __post_init__(self) -> None:
+        self.raw = lru_cache(_RUNS_IN_MEMORY)(partial(RawReadings, self.store))
+
+
+class Body(BaseModel):
+    """A misspelt key is refused: "simulated" for "simulate" must not start a real run."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+async def _site(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site
+
+
+ThisSite = Annotated[Site, Depends(_site)]
+
+
+async def _operator(request: Request, site: ThisSite) -> str:
+    site.store.require_writable()
+    return str(request.state.holder.name)
+
+
+def _run(
+    site: ThisSite, run: Annotated[str, Path(description='Its id, a unique part of that, or "last".')]
+) -> Run:
+    return find_run(site.store, run)
+
+
+Operator = Annotated[str, Depends(_operator)]
+NamedRun = Annotated[Run, Depends(_run)]

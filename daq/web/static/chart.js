@@ -1,0 +1,106 @@
+// A figure as Plotly's traces and layout.
+
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+// Plotly reads tags in any text.
+const plain = (text) => text.replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+const titled = (label, unit) => plain(unit ? `${label} (${unit})` : label);
+const SYMBOLS = ["circle", "square", "diamond", "triangle-up"];
+const DASHES = ["solid", "dash", "dot", "dashdot"];
+
+// With a `range` of x, each panel's y axis fits what lies within it.
+export function chart(figure, range, width) {
+  const stacked = figure.panels.every((panel) => panel.layers.every((layer) => layer.style === "line"));
+  const heights = figure.panels.map((_, index) => (stacked && figure.panels.length > 1 ? 105 : index ? 130 : width < 500 ? 220 : 300));
+  const total = heights.reduce((sum, height) => sum + height);
+  const axis = { gridcolor: colour("grid"), linecolor: colour("line"), zeroline: false, automargin: true, exponentformat: "e", minexponent: 5 };
+  const layout = {
+    width,
+    height: total + 70,
+    margin: { l: 60, r: 8, t: 8, b: 40 },
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("muted") },
+    paper_bgcolor: colour("card"),
+    plot_bgcolor: colour("card"),
+    hovermode: "closest",
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // A finger scrolls the page.
+    showlegend: figure.panels[0].layers.length > 1,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false, traceorder: "normal" },
+    shapes: [],
+    xaxis: {
+      ...axis,
+      anchor: `y${figure.panels.length > 1 ? figure.panels.length : ""}`,
+      title: { text: titled(figure.x_label, figure.x_unit), standoff: 8 },
+      showline: true,
+      ...(range ? { range: [...range], autorange: false } : { autorange: true }),
+    },
+  };
+  const data = [];
+  let top = 1;
+  figure.panels.forEach((panel, index) => {
+    const y = `y${index ? index + 1 : ""}`;
+    const bottom = Math.max(top - heights[index] / total, 0);
+    layout[y.replace("y", "yaxis")] = {
+      ...axis,
+      domain: [bottom, top - (index ? 18 / total : 0)],
+      title: { text: titled(panel.label, panel.unit).replace(" (", heights[index] < 200 ? "<br>(" : " ("), standoff: 8 },
+      fixedrange: true,
+      ...extent(panel, range, stacked),
+    };
+    top = bottom;
+    panel.layers.forEach((layer, number) => {
+      // Layers with one label look alike, and have one entry in the legend.
+      const labels = panel.layers.filter(({ style }) => style === layer.style).map(({ label }) => label);
+      const turn = [...new Set(labels)].indexOf(layer.label);
+      const showlegend = !index && panel.layers.findIndex(({ label }) => label === layer.label) === number;
+      const common = { yaxis: y, name: plain(layer.label), showlegend, hovertemplate: hover(layer, figure, panel) };
+      if (layer.style === "window") layout.shapes.push(shade(layer, y, showlegend));
+      else data.push(...(layer.style === "line" ? line : points)(layer, turn).map((trace) => ({ ...common, ...trace })));
+    });
+  });
+  return { data, layout };
+}
+
+function hover(layer, figure, panel) {
+  const readings = layer.readings?.length ? "<br>readings %{customdata[0]} to %{customdata[1]}" : "";
+  return `%{y:.10~g} ${plain(panel.unit)}<br>at %{x:.7~g} ${plain(figure.x_unit)}${readings}<extra></extra>`;
+}
+
+function points(layer, turn) {
+  const rejected = layer.style === "rejected";
+  const color = colour(rejected ? "bad" : `series-${turn % 4}`);
+  const size = rejected ? 8 : layer.x.length > 400 ? 3.5 : layer.x.length > 40 ? 4.5 : 7;
+  return [{
+    mode: "markers",
+    x: layer.x,
+    y: layer.y,
+    customdata: layer.readings?.length && !rejected ? layer.readings : undefined,
+    marker: { color, size, symbol: rejected ? "x" : SYMBOLS[turn % 4] },
+    error_y: { visible: layer.spread?.length > 0, array: layer.spread, color, thickness: 1, width: 3 },
+  }];
+}
+
+function line(layer, turn) {
+  const color = colour(turn ? "muted" : "curve");
+  const curve = { mode: "lines", x: layer.x, y: layer.y, line: { color, width: 1.5, dash: DASHES[turn % 4] }, hoverinfo: "skip", hovertemplate: null };
+  if (!layer.spread?.length) return [curve];
+  const edge = (sign) => ({ ...curve, y: layer.y.map((y, index) => y + sign * layer.spread[index]), line: { width: 0 }, showlegend: false });
+  return [edge(1), { ...edge(-1), fill: "tonexty", fillcolor: `${color}30` }, curve];
+}
+
+function shade(layer, y, showlegend) {
+  const across = { xref: "x", x0: layer.x[0], x1: layer.x[1], yref: `${y} domain`, y0: 0, y1: 1 };
+  return { type: "rect", ...across, layer: "below", fillcolor: `${colour("good")}22`, line: { width: 0 }, name: plain(layer.label), showlegend };
+}
+
+// The first estimates of a converging parameter are wild, and would flatten all the later ones.
+function extent(panel, range, converging) {
+  if (!range && !converging) return { autorange: true };
+  const values = panel.layers.flatMap(({ x, y = [], spread = [] }) =>
+    y.flatMap((value, index) => {
+      const shown = range ? range[0] <= x[index] && x[index] <= range[1] : x[index] >= (x[0] + x.at(-1)) / 2;
+      return shown && value !== null ? [value - (spread[index] ?? 0), value + (spread[index] ?? 0)] : [];
+    }),
+  );
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const margin = (high - low) * (range ? 0.08 : 0.4);
+  return high > low ? { range: [low - margin, high + margin], autorange: false } : { autorange: true };
+}

@@ -1,0 +1,99 @@
+// Keeps a page current. Each message of its event stream has the page fetched again, and the parts marked
+// data-live patched in place. Nothing is accumulated, so after any gap one message catches up.
+import { Plot } from "./plot.js";
+
+const SILENT_MS = 8000;
+const RETRY_MS = 2000;
+const HIDDEN_EVERY_MS = 10000;
+
+const plots = [];
+let stream = null;
+let heard = Date.now();
+let current = new Date();
+let refreshing = false;
+
+export function follow(url) {
+  const open = () => {
+    stream = new EventSource(url);
+    heard = Date.now();
+    for (const kind of ["running", "status", "alive"]) stream.addEventListener(kind, hear);
+    stream.addEventListener("end", () => (close(), location.reload()));
+    stream.onerror = () => (close(), complain());
+  };
+  // A browser has six connections to a server, so a hidden tab gives its stream up and looks now and then.
+  const attend = () => {
+    if (document.hidden) return close();
+    if (stream && Date.now() - heard > SILENT_MS) close(), complain();
+    if (!stream) open();
+  };
+  attend();
+  document.addEventListener("visibilitychange", attend);
+  addEventListener("pagehide", close);
+  setInterval(attend, RETRY_MS);
+  setInterval(() => document.hidden && refresh(), HIDDEN_EVERY_MS);
+}
+
+function close() {
+  stream?.close();
+  stream = null;
+}
+
+function hear(message) {
+  heard = Date.now();
+  if (message.type === "status") draw(JSON.parse(message.data).status.figures);
+  refresh();
+}
+
+function complain() {
+  const banner = document.getElementById("connection");
+  const text = `▲ No connection: this page is stale, as of ${current.toLocaleTimeString("en-GB")}. Runs go on without it. Trying again…`;
+  if (banner.textContent !== text) banner.textContent = text;
+  banner.hidden = false;
+  // A stream does not say why it failed, and a token may have ended.
+  fetch(location.href, { headers: { accept: "text/html" } }).then((response) => response.status === 401 && location.reload(), () => {});
+}
+
+async function refresh() {
+  if (refreshing) return;
+  refreshing = true;
+  try {
+    const response = await fetch(location.href, { signal: AbortSignal.timeout(SILENT_MS) });
+    if (!response.ok) return complain();
+    const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+    // The run has ended, or the token has: either way it is another page now.
+    const account = (page) => page.querySelector(".account").textContent;
+    if (fresh.body.dataset.follow !== document.body.dataset.follow || account(fresh) !== account(document)) return location.reload();
+    document.title = fresh.title;
+    for (const part of document.querySelectorAll("[data-live]")) patch(part, fresh.getElementById(part.id));
+    current = new Date();
+    document.getElementById("connection").hidden = true;
+  } catch {
+    complain();
+  } finally {
+    refreshing = false;
+  }
+}
+
+// Changes only what differs, so that the focus, a selection and a half-made click all survive.
+function patch(old, fresh) {
+  if (old.nodeName !== fresh.nodeName || old.id !== fresh.id || old.dataset?.post !== fresh.dataset?.post) return old.replaceWith(fresh);
+  if (old.nodeType !== Node.ELEMENT_NODE) return old.data !== fresh.data && (old.data = fresh.data);
+  if ("post" in old.dataset || old.open) return; // Someone may be in the middle of using it.
+  for (const { name } of [...old.attributes]) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  const [olds, freshes] = [[...old.childNodes], [...fresh.childNodes]];
+  freshes.forEach((child, index) => (index < olds.length ? patch(olds[index], child) : old.append(child)));
+  for (const child of olds.slice(freshes.length)) child.remove();
+}
+
+function draw(figures) {
+  for (const plot of plots.splice(figures.length)) plot.remove();
+  figures.forEach((figure, index) => {
+    if (!plots[index]) {
+      const card = Object.assign(document.createElement("section"), { className: "card" });
+      document.querySelector(`[data-figures=${index ? "rest" : "main"}]`).append(card);
+      plots[index] = new Plot(card);
+    }
+    plots[index].draw(figure);
+  });
+}

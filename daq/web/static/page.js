@@ -1,0 +1,10 @@
+// Wires up whatever the page's markup asks for.
+import { enableActions } from "./actions.js";
+import { follow } from "./live.js";
+import { Plot } from "./plot.js";
+import { enableRawReadings } from "./raw.js";
+
+enableActions();
+for (const place of document.querySelectorAll("[data-figure]")) new Plot(place).draw(JSON.parse(place.dataset.figure));
+for (const card of document.querySelectorAll("[data-raw]")) enableRawReadings(card);
+if (document.body.dataset.follow) follow(document.body.dataset.follow);
