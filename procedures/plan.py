@@ -9,9 +9,11 @@ from procedures.bench.schema import Bench
 from procedures.bench.wiring import Wiring
 from procedures.document import Document
 from procedures.expansion import Expansion
+from procedures.itinerary import Itinerary, check_itineraries, itineraries
 from procedures.problems import InvalidFile, Problem, suggestion
 from procedures.procedure import Procedure
 from procedures.results import check_results, labels
+from procedures.steps.comparison import Comparison
 from procedures.steps.step import Step
 from procedures.survey import Survey
 from procedures.syntax import Tree
@@ -42,11 +44,15 @@ class Plan:
     needs_operator: bool
     warnings: tuple[Problem, ...]
     definition: Mapping[str, Any]  # All that `restore_plan` needs, as JSON.
+    thermometers: Mapping[str, Itinerary]  # Those that it calibrates, by channel.
+    watchers: frozenset[str]  # The channels that it reads only as a reference or a monitor.
+    standards: tuple[str, ...]  # The items of the cells, baths and reference thermometers that it relies on.
 
     @property
     def items(self) -> list[str]:
-        """The items on the channels that it reads."""
-        return list(dict.fromkeys(filter(None, (self.bench.channels[name].item for name in self.channels))))
+        """The items on the channels that it reads for their own sake."""
+        own = (name for name in self.channels if name not in self.watchers)
+        return list(dict.fromkeys(filter(None, (self.bench.channels[name].item for name in own))))
 
     def seconds(self, after: int = 0) -> tuple[float, float]:
         """The least and the most time that the steps after this one take."""
@@ -83,7 +89,11 @@ def make_plan(document: Document, bench_document: Document, overrides: Mapping[s
         for key, value in document.tree.items()
     }
     procedure = document.salvage(Procedure, heading)
-    steps = expansion.steps(parameters)
+    steps = [
+        (place, kind, part)
+        for place, kind, step in expansion.steps(parameters)
+        for part in (step.one_by_one() if isinstance(step, Comparison) else [step])
+    ]
     if wiring.bench is None:
         raise InvalidFile([*document.problems, *bench_document.problems])
 
@@ -94,7 +104,10 @@ def make_plan(document: Document, bench_document: Document, overrides: Mapping[s
         amperes.append(dict(survey.amperes))
         step.survey(survey)
     named = labels(survey.yields)
+    thermometers = {}
     if procedure and survey.whole:
+        thermometers = itineraries((step for _, _, step in steps), wiring.bench, procedure.calibrate)
+        survey.results |= check_itineraries(document, thermometers, procedure.calibrate)
         check_results(document, procedure, survey, named)
     if procedure is None or document.problems or bench_document.problems:
         raise InvalidFile([*document.problems, *bench_document.problems])
@@ -123,6 +136,9 @@ def make_plan(document: Document, bench_document: Document, overrides: Mapping[s
             "bench": {"name": bench_document.name, "text": bench_document.text},
             "overrides": {name: parameters[name] for name in overrides},
         },
+        thermometers,
+        frozenset(survey.watchers - survey.calibrated),
+        tuple(dict.fromkeys(filter(None, survey.relied_on))),
     )
 
 

@@ -42,6 +42,11 @@ class Survey:
         self.yields: list[Yield] = []
         self.results: dict[str, str] = {}  # Units, by key, of results that several steps give together.
         self.needs_operator = False
+        self.places: set[str] = set()  # Cells and baths.
+        self.in_water: set[str] = set()  # Channels measured at the water triple point so far.
+        self.calibrated: set[str] = set()
+        self.watchers: set[str] = set()  # Channels read as a reference or a monitor.
+        self.relied_on: list[str | None] = []  # The items of cells, baths and reference thermometers.
 
     def complain(self, key: str, message: str) -> None:
         self._procedure.complain((*self.place, key), message)

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from daq.analysis.measurements import measurement_sections
+from daq.analysis.recalibration import with_register
 from daq.analysis.record import Record
 from daq.analysis.result import Result, Section
 from daq.analysis.series import series_sections
+from daq.analysis.thermometry.sections import thermometer_sections
 from daq.analysis.verdicts import judge
 from fitting.verdict import Check
 from procedures.results import limited
@@ -13,12 +15,13 @@ from procedures.results import limited
 ANALYSES: tuple[Callable[[Record], Iterable[Section]], ...] = (
     series_sections,
     measurement_sections,
+    thermometer_sections,
 )
 """Each finds its own steps in a record, and yields nothing if there are none."""
 
 
 def evaluate(record: Record) -> Result:
-    sections = [section for analysis in ANALYSES for section in analysis(record)]
+    sections = with_register(record, [section for analysis in ANALYSES for section in analysis(record)])
     keys = [value.key for section in sections for value in section.values]
     return Result(
         sections=tuple(_limited(record, section, keys) for section in sections),

@@ -16,6 +16,7 @@ from daq.errors import BadInput, Fault
 from daq.simulation.shunts import Shunts
 from daq.simulation.stage import Scene, Stage
 from daq.simulation.still_life import StillLife
+from daq.simulation.thermal import Thermal
 from drivers.roles import CurrentSource, Ohmmeter, Voltmeter
 from procedures.bench.instruments import Instrument
 from procedures.bench.schema import Bench
@@ -27,6 +28,7 @@ from simulators.wiring import Wiring
 
 SCENES: tuple[type[Scene], ...] = (
     Shunts,
+    Thermal,
     StillLife,  # Last, since it takes whatever is left.
 )
 

@@ -1,7 +1,7 @@
 """The `channels` of a bench: an item, the inputs it is read through, and what limits the reading."""
 
-from functools import cached_property
-from typing import Annotated, Self
+from functools import cache, cached_property
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,6 +12,11 @@ from procedures.components import Declared, stated_in
 from procedures.document import Schema
 from procedures.names import Name
 from procedures.units import POSITIVE, Amperes, Celsius, Ohms, Volts
+
+
+@cache
+def _standard_curve(name: str, junction_celsius: float | None) -> Sensor:
+    return sensor(name, None, junction_celsius)
 
 
 class _Terminals(Schema):
@@ -52,7 +57,17 @@ class ChannelUncertainty(Schema):
     """What is not declared is reported as missing. Declare `0` for what is known to be negligible."""
 
     instrument: Annotated[Declared, stated_in("%", "V", "Ω", "K")] | None = None
-    """The meter, for a channel that is read directly."""
+    """The meter, for a channel that is read directly. In a calibration, what is common to all points."""
+    linearity: Annotated[Declared, stated_in("%", "V", "Ω", "K")] | None = None
+    """The meter's error that differs from one calibration point to the next."""
+    repeatability: Annotated[Declared, stated_in("K")] | None = None
+    """The thermometer's own: hysteresis, strain, oxidation and leakage."""
+    self_heating: Annotated[Declared, stated_in("K", "%")] | None = None
+    """Of a resistance thermometer; in %, of the correction to zero power."""
+    junction: Annotated[Declared, stated_in("K")] | None = None
+    """The temperature of a thermocouple's reference junction."""
+    inhomogeneity: Annotated[Declared, stated_in("K", "%")] | None = None
+    """Of a thermocouple's wires; in %, of the temperature in °C."""
     reference: Annotated[Declared, stated_in("%", "Ω", "K")] | None = None
     """The calibration of the reference."""
     reference_drift: Annotated[Declared, stated_in("%", "Ω", "K")] | None = None
@@ -62,7 +77,8 @@ class ChannelUncertainty(Schema):
     ratio: Annotated[Declared, stated_in("%")] | None = None
     """The meter's error in the ratio of the two voltages."""
     thermal_emf: Annotated[Declared, stated_in("V")] | None = None
-    """The change of each input's offset since the zero, under the run's highest current."""
+    """The change of each input's offset since the zero, under the run's highest current.
+    For a thermocouple, the stray EMFs of its leads and switches."""
 
 
 class Channel(Schema):
@@ -123,6 +139,20 @@ class Channel(Schema):
     @property
     def quantity(self) -> str:
         return {"°C": "temperature", "Ω": "resistance", "V": "voltage"}[self.unit]
+
+    @property
+    def family(self) -> Literal["its90", "tc", "cvd"]:
+        """The kind of equation that describes its thermometer."""
+        name = (self.sensor or "").lower()
+        return "its90" if name.startswith("its90") else "tc" if name.startswith("tc") else "cvd"
+
+    def nominal(self) -> Sensor:
+        """The standard curve of a thermocouple or an industrial platinum thermometer."""
+        name = self.sensor or ""
+        if name.strip().lower() == "cvd":
+            r0 = {key.lower(): value for key, value in self.coefficients.items()}.get("r0", 100.0)
+            name = f"pt{min((100, 200, 500, 1000), key=lambda ohms: abs(ohms - r0))}"
+        return _standard_curve(name, self.junction)
 
     def characteristic(self) -> Sensor:
         """The thermometer's curve as the bench gives it. Raises FitError if it is incomplete."""

@@ -4,10 +4,11 @@ from typing import Annotated
 
 from pydantic import Field
 
-from drivers.roles import CurrentSource
+from drivers.roles import CurrentSource, TemperatureSource
 from drivers.settings import Settings
 from procedures.bench.channels import Channel, ResistanceInput, VoltageInput
 from procedures.bench.instruments import Instrument
+from procedures.bench.places import Bath, Cell
 from procedures.bench.simulation import Simulated
 from procedures.bench.watch import Interlock, Room
 from procedures.document import Schema
@@ -21,6 +22,8 @@ class Bench(Schema):
     mains: Annotated[float, Field(ge=45, le=65), in_unit("Hz"), AS_TEXT] = 50.0
     instruments: dict[Name, Instrument]
     channels: dict[Name, Channel] = Field(default_factory=dict)
+    cells: dict[Name, Cell] = Field(default_factory=dict)
+    baths: dict[Name, Bath] = Field(default_factory=dict)
     room: Room | None = None
     interlocks: tuple[Interlock, ...] = ()
     simulation: dict[Name, Simulated] = Field(default_factory=dict)
@@ -35,6 +38,16 @@ class Bench(Schema):
 
     def playing(self, role: type) -> list[str]:
         return [name for name in self.instruments if self.plays(name, role)]
+
+    @property
+    def all_baths(self) -> dict[str, Bath]:
+        """Those listed, and each other temperature source that holds no cell, under its own name."""
+        taken = {
+            *(bath.source for bath in self.baths.values()),
+            *(cell.furnace for cell in self.cells.values()),
+        }
+        others = [name for name in self.playing(TemperatureSource) if name not in taken]
+        return {name: Bath(source=name) for name in others} | self.baths
 
     @property
     def watching(self) -> set[str]:

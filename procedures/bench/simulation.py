@@ -4,7 +4,7 @@ from pydantic import Field
 
 from procedures.document import Schema
 from procedures.names import Name
-from procedures.units import Amperes, AnyAmount, Celsius, Fraction, Ohms, Period, Seconds, Volts
+from procedures.units import Amperes, AnyAmount, Celsius, Fraction, Kelvins, Ohms, Period, Seconds, Volts
 
 
 class InjectedFault(Schema):
@@ -15,7 +15,7 @@ class InjectedFault(Schema):
 
 
 class Simulated(Schema):
-    """Keyed by the name of a channel or instrument. Each takes the keys that apply to it."""
+    """Keyed by the name of a channel, cell, bath or instrument. Each takes the keys that apply to it."""
 
     resistance: Ohms | None = None
     """Cold, for a shunt."""
@@ -29,4 +29,18 @@ class Simulated(Schema):
     voltage: Volts = 1.0
     temperature: Celsius = 23.0
     """Of a thermometer that is in no cell or bath."""
+    coefficients: dict[str, float] = Field(default_factory=dict)
+    """A thermometer's true curve, named as for `convert`. By default its certificate's, or drawn by seed."""
+    lag: Period | None = None
+    """The time constant of a thermometer."""
+    warming: Kelvins | None = None
+    """A resistance thermometer's self-heating under 1 mA at 0 °C."""
+    supercool: Kelvins | None = Field(None, ge=0)
+    """How far below its point a cell's liquid cools before it freezes by itself."""
+    freeze: Period = 6 * 3600.0
+    """How long a cell's freeze or melt lasts with the furnace 1 K away."""
+    depression: Kelvins | None = Field(None, ge=0)
+    """How far impurities have lowered a cell's plateau when it is half frozen."""
+    oscillation: Kelvins = Field(3e-3, ge=0)
+    """The amplitude of a bath's swing about its mean."""
     faults: tuple[InjectedFault, ...] = ()

@@ -71,13 +71,23 @@ class Wiring:
             self._check_input(bench, ("room",), bench.room.instrument, RoomMonitor, Input(bench.room.channel))
         for index, interlock in enumerate(bench.interlocks):
             self._check_interlock(bench, ("interlocks", index), interlock)
+        for name, cell in bench.cells.items():
+            if cell.furnace:
+                self.fine(("cells", name, "furnace"), self.unfit(cell.furnace, TemperatureSource))
+        for name, bath in bench.baths.items():
+            if bath.source:
+                self.fine(("baths", name, "source"), self.unfit(bath.source, TemperatureSource))
+        for name in bench.cells.keys() & bench.all_baths.keys():
+            self.fine(("cells", name), f'"{name}" is the name of a cell and of a bath. Rename one.')
+        parts = {
+            section: getattr(bench, section) for section in ("channels", "cells", "baths", "instruments")
+        }
         for name in bench.simulation:
-            if self.lacks("instruments", name, bench.instruments) and self.lacks(
-                "channels", name, bench.channels
-            ):
-                remedy = suggestion(name, [*bench.channels, *bench.instruments])
+            if all(self.lacks(section, name, valid) for section, valid in parts.items()):
+                remedy = suggestion(name, [part for valid in parts.values() for part in valid])
                 self.fine(
-                    ("simulation", name), f'"{name}" is no channel or instrument of this bench. {remedy}'
+                    ("simulation", name),
+                    f'"{name}" is no channel, cell, bath or instrument of this bench. {remedy}',
                 )
 
     def _check_instruments(self, bench: Bench) -> None:

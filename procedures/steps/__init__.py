@@ -1,5 +1,7 @@
 """What a procedure can ask for. A step's settings and checks are here; `daq.steps` performs it."""
 
+from procedures.steps.comparison import Comparison
+from procedures.steps.fixed_point import FixedPoint
 from procedures.steps.measure import Measure
 from procedures.steps.prompt import Prompt
 from procedures.steps.series import Series
@@ -14,5 +16,7 @@ STEPS: dict[str, type[Step]] = {
     "zero": Zero,
     "measure": Measure,
     "series": Series,
+    "fixed_point": FixedPoint,
+    "comparison": Comparison,
     "prompt": Prompt,
 }

@@ -1,0 +1,184 @@
+"""The points of a `fixed_point` step: means on the plateau, corrected to the point's defined temperature."""
+
+import math
+from collections.abc import Iterator, Sequence
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+from daq.analysis.facts import known
+from daq.analysis.record import Attempt, Record
+from daq.analysis.result import text
+from daq.analysis.thermometry.gauge import Gauge, gauge
+from daq.analysis.thermometry.points import (
+    Measured,
+    Point,
+    per_reading,
+    reading_errors,
+    resolved,
+    stuck_checks,
+    valued_check,
+)
+from daq.analysis.thermometry.uncertain import Uncertain, declared, error, lacking, mean_of, total
+from daq.errors import BadInput
+from daq.store.rows import StoredReading
+from fitting.scales.corrections import zero_power_weights
+from fitting.verdict import Check
+from procedures.bench.places import WATER, Cell
+from procedures.steps.fixed_point import FixedPoint
+
+_AGREEMENT_DRIFTS = 5
+_SCATTER_DRIFTS = 3
+
+
+class _Block(NamedTuple):
+    """The readings that count, of one thermometer for one purpose."""
+
+    seconds: list[float]
+    values: list[float]
+
+
+class _Plateau:
+    """The performer notes each block of readings as an event, with its purpose."""
+
+    def __init__(self, record: Record, attempt: Attempt, step: FixedPoint) -> None:
+        self.record, self.attempt, self.step = record, attempt, step
+        self.readings = [reading for group in record.points(attempt) for reading in group]
+        self.cell = record.plan.bench.cells[step.cell]
+        self.monitor = gauge(record, attempt, step.watcher)
+        self.ends = [self.block(step.watcher, purpose) for purpose in ("first", "last")]
+
+    def taken(self, name: str, *purposes: str) -> list[StoredReading]:
+        """Without those that are excluded."""
+        spans = [
+            range(event.data["first"], event.data["last"] + 1)
+            for event in self.attempt.events
+            if event.kind == "block" and event.data["channel"] == name and event.data["purpose"] in purposes
+        ]
+        own = (reading for reading in self.readings if any(reading.number in span for span in spans))
+        return [reading for reading in own if not self.record.is_excluded([reading])]
+
+    def block(self, name: str, purpose: str) -> _Block:
+        valued = [(each.elapsed, each.value) for each in self.taken(name, purpose) if each.value is not None]
+        return _Block([seconds for seconds, _ in valued], [value for _, value in valued])
+
+    def fall(self) -> tuple[float, float] | None:
+        """From the monitor's first value to its last, in kelvins, with the part that noise could make."""
+        if any(len(block.values) < 2 for block in self.ends):
+            return None
+        first, last = ([self.monitor.excess(value) for value in block.values] for block in self.ends)
+        return fmean(first) - fmean(last), math.hypot(
+            *(stdev(end) / len(end) ** 0.5 for end in (first, last))
+        )
+
+    def check(self) -> Check:
+        if (fall := self.fall()) is None:
+            return Check(
+                "plateau", "fail", "The monitor lacks its first or last value, so the plateau is unproven."
+            )
+        limit = self.step.agreement or _AGREEMENT_DRIFTS * self.monitor.drift
+        found = f"The monitor changed by {-fall[0] * 1e3:.2f} mK from first to last"
+        if abs(fall[0]) <= limit:
+            return Check("plateau", "pass", f"{found}.")
+        remedy = (
+            "The plateau was ending: set the furnace nearer the point, or measure fewer thermometers on it."
+        )
+        return Check("plateau", "fail", f"{found}, and {limit * 1e3:g} mK is allowed. {remedy}")
+
+    def slope_error(self, seconds: float) -> Uncertain:
+        """What the plateau lost, at the monitor's rate, between its start and this moment. It is not corrected."""
+        source = text("Slope of the plateau")
+        if (fall := self.fall()) is None:
+            return lacking(source)
+        first, last = (fmean(block.seconds) for block in self.ends)
+        began = next((event.data["at"] for event in self.attempt.events if event.kind == "arrest"), first)
+        real = math.sqrt(max(fall[0] ** 2 - fall[1] ** 2, 0.0))
+        return error(source, real * (seconds - began) / (last - first), self.attempt.planned.number)
+
+    def findings(self, name: str) -> Iterator[Check]:
+        own = gauge(self.record, self.attempt, name)
+        yield valued_check(name, self.taken(name, "measuring", "second"))
+        for purpose in ("measuring", "second"):
+            if len(values := self.block(name, purpose).values) > 1:
+                yield _steadiness(name, own, values)
+
+    def point(self, name: str) -> Point | None:
+        record, step = self.record, self.step
+        channel, number = record.plan.bench.channels[name], self.attempt.planned.number
+        two = len(step.currents) == 2 and channel.resistance is not None
+        blocks = [self.block(name, purpose) for purpose in ("measuring", "second")[: 1 + two]]
+        if any(len(block.values) < 2 for block in blocks):
+            return None
+        own, scale = gauge(record, self.attempt, name), per_reading(channel)
+        mean, *second = (
+            resolved(mean_of(text("Scatter of the readings"), block.values, name, number, index)) * scale
+            for index, block in enumerate(blocks)
+        )
+        slope = own.per_kelvin * (scale if own.expected is not None else mean.value)
+        excess = cell_excess(record, step.cell, self.cell) + self.slope_error(fmean(blocks[0].seconds))
+        site = step.site(record.plan.bench)
+        signal = mean + reading_errors(record, self.attempt, name, site, mean.value, slope) - excess * slope
+        zero_power = None
+        if second:
+            correction = (second[0] - mean) * zero_power_weights(*step.currents)[1]
+            zero_power, stated = signal + correction, channel.uncertainty.self_heating
+            if stated and stated.stated.is_in(""):
+                zero_power += declared(text("Self-heating"), stated, "Ω", name, of=correction.value)
+        taken = self.taken(name, "measuring", "second")
+        return Point(number, site.celsius, signal, zero_power, (taken[0].number, taken[-1].number))
+
+
+def on_plateau(record: Record, attempt: Attempt, step: FixedPoint) -> Measured:
+    plateau = _Plateau(record, attempt, step)
+    points = {name: point for name in step.thermometers if (point := plateau.point(name))}
+    wanted = [name for name in step.thermometers if plateau.taken(name, "measuring", "second")]
+    kept = [reading for reading in plateau.readings if not record.is_excluded([reading])]
+    checks: list[tuple[str | None, Check]] = []
+    if wanted:
+        checks.append((None, plateau.check()))
+        checks += [
+            (None if name == step.watcher else name, check) for name, check in stuck_checks(kept).items()
+        ]
+        checks += [(name, check) for name in wanted for check in plateau.findings(name)]
+    return Measured(attempt, plateau.readings, points, checks)
+
+
+def _steadiness(name: str, own: Gauge, values: Sequence[float]) -> Check:
+    scatter = stdev(map(own.excess, values))
+    if scatter <= _SCATTER_DRIFTS * own.drift:
+        return Check("steady", "pass")
+    message = f"The readings of {name} scattered by {scatter * 1e3:.2g} mK on the plateau."
+    return Check("steady", "fail", f"{message} Look for interference, or a loose connection.")
+
+
+def certified_offset(cell: Cell, value: float | None, unit: str) -> float:
+    """How much warmer than its point a cell is: by the register's value if it has one, or else the bench's."""
+    if value is None:
+        return cell.offset
+    offset = value - cell.fixed_point.celsius - (273.15 if unit == "K" else 0.0)
+    if unit not in ("°C", "K") or abs(offset) > 1:
+        raise BadInput(
+            f"The register gives the cell {cell.item} the value {value:g} {unit}. "
+            f"Enter its temperature, which is near {cell.fixed_point.celsius:g} °C."
+        )
+    return offset
+
+
+def cell_excess(record: Record, name: str, cell: Cell) -> Uncertain:
+    """How much warmer than the defined point the sensor is, in kelvins."""
+    point, stated, registered = cell.fixed_point, cell.uncertainty, known(record.facts, cell.item)
+    source = text("Water cell") if cell.point == WATER else text("Fixed-point cell")
+    terms = [
+        declared(source, stated.temperature, "K", name)
+        if registered.u is None
+        else error(source, registered.u, name),
+        declared(text("Hydrostatic head"), stated.depth, "m", name) * point.kelvin_per_metre,
+        declared(text("Heat flow along the stem"), stated.heat_flow, "K", name),
+    ]
+    if registered.u_drift:
+        terms.append(error(text("Drift of the cell"), registered.u_drift, name, dof=registered.dof_drift))
+    if cell.depth is None:
+        terms.append(lacking(text("Correction for the head, since the cell has no depth")))
+    if point.kind != "triple":
+        terms.append(declared(text("Gas pressure"), stated.pressure, "Pa", name) * point.kelvin_per_pascal)
+    known_excess = point.realised_celsius(cell.depth or 0.0, cell.pressure) - point.celsius
+    return total(terms) + known_excess + certified_offset(cell, registered.value, registered.unit)

@@ -1,0 +1,84 @@
+"""One thermometer's points from all its steps, as its equation takes them, and the curve through them."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from daq.analysis.record import Attempt, Record
+from daq.analysis.thermometry.curve import FittedCurve, Observation, robust_curve
+from daq.analysis.thermometry.equations import Its90, equation_of
+from daq.analysis.thermometry.in_bath import in_bath
+from daq.analysis.thermometry.on_plateau import on_plateau
+from daq.analysis.thermometry.points import Measured, Point
+from daq.analysis.thermometry.uncertain import Uncertain
+from procedures.bench.places import WATER
+from procedures.itinerary import Itinerary
+from procedures.steps.comparison import Comparison
+from procedures.steps.fixed_point import FixedPoint
+
+
+def measured_in(record: Record, attempt: Attempt) -> Measured:
+    step = attempt.planned.step
+    if isinstance(step, FixedPoint):
+        return on_plateau(record, attempt, step)
+    assert isinstance(step, Comparison)
+    return in_bath(record, attempt, step)
+
+
+class Thermometer:
+    """At zero power if every point has two currents, unless `under_current`."""
+
+    def __init__(
+        self, itinerary: Itinerary, measured: Sequence[Measured], *, under_current: bool = False
+    ) -> None:
+        self.itinerary, self.name = itinerary, itinerary.name
+        self.equation = equation_of(itinerary)
+        self.zero_power = itinerary.zero_power and not under_current
+        self.points: Mapping[int, Point] = {
+            each.attempt.planned.number: each.points[self.name]
+            for each in measured
+            if self.name in each.points
+        }
+        self.is_sprt = itinerary.channel.family == "its90"
+
+    def signal(self, point: Point) -> Uncertain:
+        return point.zero_power if self.zero_power and point.zero_power else point.signal
+
+    @cached_property
+    def waters(self) -> dict[int, Uncertain]:
+        """An SPRT's resistance at the water point, by step."""
+        steps = [stop.step for stop in self.itinerary.stops if self.is_sprt and stop.site.point == WATER]
+        return {step: self.signal(self.points[step]) for step in steps if step in self.points}
+
+    def water_for(self, step: int) -> int:
+        """The next one, when the wire is in the same state of oxidation; failing that, the last."""
+        return next((later for later in self.waters if later > step), max(self.waters))
+
+    def observe(self, point: Point) -> Observation:
+        stop = next(stop for stop in self.itinerary.stops if stop.step == point.step)
+        signal = self.signal(point)
+        if self.is_sprt:
+            signal /= self.waters[self.water_for(point.step)]
+        return Observation(stop, point.celsius, signal, point.readings)
+
+    @cached_property
+    def observations(self) -> list[Observation]:
+        if self.is_sprt and not self.waters:
+            return []
+        return [self.observe(point) for step, point in self.points.items() if step not in self.waters]
+
+    @cached_property
+    def defining(self) -> list[Observation]:
+        """The points that the curve is to rest on. The others are checks."""
+        method = self.itinerary.request and self.itinerary.request.method
+        if isinstance(self.equation, Its90) and method in (None, "exact"):
+            needed = set(self.equation.form.points) - {WATER}
+            if needed <= {each.stop.site.point for each in self.observations}:
+                return [each for each in self.observations if each.stop.site.point in needed]
+        return self.observations
+
+    def curve(self) -> FittedCurve:
+        """Raises FitError if the points do not determine it."""
+        method = self.itinerary.request and self.itinerary.request.method
+        if method in (None, "exact", "ls"):
+            return FittedCurve(self.equation, self.defining)
+        return robust_curve(self.equation, self.defining, str(method))

@@ -1,0 +1,135 @@
+"""Thermometers in cells and baths, and the operator who moves them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from daq.analysis.record import Record
+from daq.errors import BadInput
+from daq.simulation.stage import Scene, Stage
+from daq.simulation.thermal_places import Places
+from daq.simulation.thermal_sensors import HiddenSensor
+from daq.simulation.thermal_truth import thermometer_truth
+from procedures.bench.simulation import InjectedFault
+from simulators.world.thermometer import Thermometer
+
+_LAG_SECONDS = {"its90": 25.0, "cvd": 8.0, "tc": 12.0}
+_BAD_POINT_KELVIN = {"its90": -0.04, "cvd": -0.15, "tc": -1.0}
+_STRAIN_KELVIN = 3e-3
+_PLATINUM_PER_KELVIN = 3.99e-3
+_GOOD_SET_POINTS = 5  # Before a bad one in a bath, so that there are enough to predict it.
+
+
+@dataclass
+class _Placement:
+    place: str | None = None  # None until the operator has moved it.
+    step: str = ""
+    moves: int = 0  # Into this place, in a row.
+
+
+class Thermal(Scene):
+    """Takes each thermometer of a bench with cells or baths, unless it is given a `temperature` of its own."""
+
+    faults = ("bad-point", "no-freeze", "strain")
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(stage)
+        self._places = Places(stage)
+        self._sensors: dict[str, HiddenSensor] = {}
+        self._thermometers: dict[str, Thermometer] = {}
+        self._placements: dict[str, _Placement] = {}
+        self._bad: dict[str, float] = {}
+        self._strains: dict[str, float] = {}
+        self._settings: list[float] = []
+        bench = stage.bench
+        own = [
+            name
+            for name, channel in bench.channels.items()
+            if channel.sensor
+            and (bench.cells or self._places.baths)
+            and not stage.is_connected(channel.terminals)
+            if "temperature" not in stage.part(name).model_fields_set
+        ]
+        # A fault from the command line goes to an item, not to a reference.
+        for name in sorted(own, key=lambda name: bool(bench.channels[name].coefficients)):
+            self._wire(name)
+
+    def _wire(self, name: str) -> None:
+        stage, channel = self.stage, self.stage.bench.channels[name]
+        hidden = self._sensors[name] = HiddenSensor(stage, name)
+        self._placements[name] = _Placement()
+        for fault in stage.take_faults(name, ["bad-point"]):
+            self._bad[name] = _kelvins(fault, _BAD_POINT_KELVIN[channel.family])
+        for fault in stage.take_faults(name, ["strain"] if channel.resistance else []):
+            self._strains[name] = _kelvins(fault, _STRAIN_KELVIN)
+        gradients = {
+            place: stage.draw(f"{place} {name} gradient", bath.uncertainty.uniformity, "K")
+            for place, bath in self._places.baths.items()
+            if not (channel.coefficients or channel.uncertainty.reference or self._is_registered(name))
+        }
+
+        def surroundings() -> float:
+            place = self._place_of(name)
+            return (
+                self._places.celsius(place)
+                + gradients.get(place or "", 0.0)
+                + self._badly_seated(name, place)
+            )
+
+        def signal(celsius: float) -> float:
+            place = self._place_of(name)
+            nominal, since = self._places.nominal(place)
+            visit = self._placements[name].step if place in self._places.cells else since or nominal
+            return hidden.as_read(celsius, place, nominal, (place, visit))
+
+        lag = stage.part(name).lag or _LAG_SECONDS[channel.family]
+        self._thermometers[name] = Thermometer(stage.clock, surroundings, signal, hidden.warming, lag)
+        stage.connect(channel.terminals, self._thermometers[name])
+
+    def _is_registered(self, name: str) -> bool:
+        known = self.stage.facts.get(self.stage.bench.channels[name].item or "")
+        return bool(known and known.sensor and not self.stage.part(name).coefficients)
+
+    def _place_of(self, name: str) -> str | None:
+        return self._placements[name].place or self._places.likeliest()
+
+    def _badly_seated(self, name: str, place: str | None) -> float:
+        """In a tin cell until it is seated again; with no such cell, for a while at one set point of a bath."""
+        if name not in self._bad:
+            return 0.0
+        cells = self.stage.bench.cells
+        if any(cell.point == "Sn" for cell in cells.values()):
+            in_tin = place in cells and cells[place].point == "Sn"
+            return self._bad[name] * (in_tin and self._placements[name].moves < 2)
+        nominal, since = self._places.nominal(place)
+        if since > 0 or nominal != self._places.nominal(None)[0]:
+            self._settings += [since] * (since not in self._settings)
+        return self._bad[name] * (len(self._settings) == _GOOD_SET_POINTS + 1)
+
+    def act(self, action: Mapping[str, str]) -> None:
+        if (cell := action.get("nucleate")) in self._places.cells:
+            self._places.celsius(cell)
+            self._places.cells[cell or ""].nucleate()
+        if "celsius" in action:
+            self._places.by_hand[action["into"]] = float(action["celsius"])
+        for name in self._thermometers.keys() & action.get("move", "").split("\n"):
+            before = self._placements[name]
+            if self._thermometers[name].celsius() > 100 and name in self._strains:
+                self._sensors[name].strain += self._strains.pop(name) * _PLATINUM_PER_KELVIN
+            again = (before.place, before.step) == (action["into"], action["step"])
+            self._placements[name] = _Placement(action["into"], action["step"], before.moves * again + 1)
+            self._thermometers[name].celsius()  # The change is a sudden one.
+
+    def truth(self, record: Record) -> dict[str, float]:
+        return {
+            key: value
+            for name, itinerary in record.plan.thermometers.items()
+            if name in self._sensors
+            for key, value in thermometer_truth(itinerary, self._sensors[name]).items()
+        }
+
+
+def _kelvins(fault: InjectedFault, default: float) -> float:
+    try:
+        return fault.size.to("K") if fault.size else default
+    except ValueError as error:
+        raise BadInput(f'The size of the simulated fault "{fault.name}": {error}') from None

@@ -1,0 +1,110 @@
+"""`fixed_point`."""
+
+from collections.abc import Collection
+
+from daq.engine.session import Session
+from daq.steps.immersion import GivenUp, Vigil, move, reviewed
+from daq.steps.realisation import Realisation
+from procedures.plan import Planned
+from procedures.steps.fixed_point import FixedPoint
+
+
+def perform(session: Session, planned: Planned, step: FixedPoint) -> None:
+    visit = _Visit(session, planned, step)
+    reviewed(session, planned, step, visit.measure)
+    if visit.furnace:
+        session.switch_off(visit.furnace)
+
+
+class _Visit:
+    def __init__(self, session: Session, planned: Planned, step: FixedPoint) -> None:
+        self._session, self._planned, self._step = session, planned, step
+        self.furnace = session.bench.cells[step.cell].furnace
+        self._arrest: tuple[float, float] | None = None
+        self._in_well: str | None = None
+
+    def measure(self, suspects: Collection[str]) -> None:
+        """A suspect point is measured again on the same plateau. After any other failure it is made anew."""
+        session, step = self._session, self._step
+        vigil = Vigil(session, step, step.watcher)
+        self._insert(vigil, step.watcher, again=step.watcher in suspects)
+        if self.furnace:
+            if not (suspects and self._arrest):
+                self._arrest = Realisation(vigil, step, self.furnace).arrest()
+            session.note("arrest", f'Latent heat holds "{step.cell}".', at=self._arrest[1])
+        self._settle(vigil, step.watcher)
+        self._block(vigil, step.watcher, "first", step.readings // 2)
+        for name in step.thermometers:
+            if self._in_well != name:
+                self._insert(vigil, name, again=name in suspects)
+                self._settle(vigil, name)
+            self._read(vigil, name)
+        if self._in_well != step.watcher:
+            self._insert(vigil, step.watcher)
+            self._settle(vigil, step.watcher)
+        self._block(vigil, step.watcher, "last", step.readings // 2)
+
+    def _insert(self, vigil: Vigil, name: str, *, again: bool = False) -> None:
+        cell, point = self._step.cell, vigil.site.point
+        if again:
+            text = (
+                f'The {point} point of "{name}" is suspect. Check its leads, and seat it fully in "{cell}".'
+            )
+        elif self._in_well == name:
+            text = f'The {point} point is to be measured again. Check "{cell}", and that "{name}" is in it.'
+        elif self._in_well:
+            text = f'Take "{self._in_well}" out of "{cell}", and put "{name}" in.'
+        elif self.furnace:
+            text = f'With "{cell}" ({point}) in "{self.furnace}", put "{name}" into the cell.'
+        else:
+            text = f'Bring "{cell}" ({point}) to its plateau, and put "{name}" into it.'
+        move(vigil, self._planned, [name], text)
+        self._in_well = name
+
+    def _settle(self, vigil: Vigil, name: str) -> None:
+        step, own = self._step, vigil.gauges[name]
+        vigil.doing(f"wait until {name} is steady")
+        level = vigil.steady(name, own.drift, f'"{step.cell}" showed no plateau').level
+        if self._arrest and name == step.watcher and abs(level - self._arrest[0]) > step.hold / 2:
+            vigil.fail(
+                "plateau", f'The plateau of "{step.cell}" ended too soon. Give a smaller "hold" or "induce".'
+            )
+        if abs(level) > own.within:
+            raise GivenUp(
+                f"{name} is steady at about {own.celsius + level:.2f} °C, which is not the {vigil.site.point} "
+                f'point ({own.celsius:.2f} °C). Check that it is in "{step.cell}", and that the cell is on its '
+                'plateau. For a thermometer far from its standard curve, give a larger "within".'
+            )
+
+    def _read(self, vigil: Vigil, name: str) -> None:
+        """With two currents the order is first, second, first, so that a steady drift cancels."""
+        step = self._step
+        vigil.doing(f"measure {name}")
+        if len(step.currents) < 2 or self._session.bench.channels[name].voltage:
+            return self._block(vigil, name, "measuring", step.readings)
+        self._block(vigil, name, "measuring", step.readings // 2)
+        for purpose, amperes, readings in (
+            ("second", step.currents[1], step.readings),
+            ("measuring", step.currents[0], step.readings // 2),
+        ):
+            # Reading is what applies a current, and some bridges apply it only while they read.
+            settled = self._session.elapsed() + step.settle
+            while True:
+                vigil.read(name, amperes=amperes)
+                if self._session.elapsed() >= settled:
+                    break
+                self._session.wait_until(min(self._session.elapsed() + step.settle / 4, settled))
+            self._block(vigil, name, purpose, readings, amperes)
+        return None
+
+    def _block(
+        self, vigil: Vigil, name: str, purpose: str, readings: int, amperes: float | None = None
+    ) -> None:
+        taken = []
+        for _ in range(readings):
+            self._session.attend()
+            taken.append(vigil.read(name, amperes=amperes))
+        vigil.windows.append((taken[0].elapsed, taken[-1].elapsed))
+        first, last = taken[0].number, taken[-1].number
+        message = f"Readings {first} to {last} of {name} count ({purpose})."
+        self._session.note("block", message, channel=name, purpose=purpose, first=first, last=last)
