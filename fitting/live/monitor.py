@@ -27,6 +27,7 @@ _REFIT_GROWTH = 1.06
 _RETRY_GROWTH = 1.3  # while the data do not yet determine the model
 _LOOKS_PER_SERIES = 32  # The wait between looks is this fraction of the readings so far,
 _LOOK_EVERY = 4, 64  # within these limits.
+_HASTY_SECONDS = 1.0  # Nobody acts faster than this, so a fast series is looked at only as its window fills.
 _PATIENCE = 16  # readings to wait for a certain fault to show which kind it is
 _MOST_JUMPS = 10
 _SKETCH_SPANS = 1100
@@ -72,6 +73,8 @@ class Monitor:
         self._steady_from = 0  # the reading at which the noise last changed
         self._misfit = False
         self._fitted_at = 0
+        self._fitted_until = -math.inf
+        self._looked = 0, -math.inf  # the last look's reading, and its x
         self._next_look = _LOOK_EVERY[0]
         self._undecided_since: int | None = None
         self._no_curve = "No model was given, so a trend cannot be told from the signal."
@@ -92,7 +95,10 @@ class Monitor:
             self._halt("Not judged after the readings stuck.")
         # Repeats that may prove stuck would first look like a trend, or like less noise.
         if self.n >= self._next_look and (self._halted or not self._repeats.suspicious):
-            self._look(final=False)
+            window = _WINDOW if self._trusted_curve() else _SMOOTH_WINDOW
+            if x >= self._looked[1] + _HASTY_SECONDS or self.n >= self._looked[0] + window // 2:
+                self._looked = self.n, x
+                self._look(final=False)
 
     def finish(self) -> None:
         """Bring the fit and the checks up to the last point."""
@@ -109,7 +115,10 @@ class Monitor:
         soonest, latest = _LOOK_EVERY
         self._next_look = self.n + min(max(self.n // _LOOKS_PER_SERIES, soonest), latest)
         growth = _REFIT_GROWTH if self.fit and self.fit.determined else _RETRY_GROWTH
+        if self._recent[-1][0] < self._fitted_until + _HASTY_SECONDS:
+            growth = 2
         if self.n >= self._fitted_at * growth:
+            self._fitted_until = self._recent[-1][0]
             self._refit()
         while not self._halted and self._judge("recent", final=final):
             pass
