@@ -111,7 +111,10 @@ def calibration_in(results: list[Element]) -> Calibration:
     if len(uncertain) == 1:
         numbers = numbers_in(uncertain[0])
         is_error = bool(found(uncertain[0], f"self::*{typed('basic_measurementError')}"))
-        if len(numbers.values) == 1 and not is_error and not temperatures:
+        is_measured = bool(
+            found(uncertain[0], f"self::*[not(@refType)] | self::*{typed('basic_measuredValue')}")
+        )
+        if len(numbers.values) == 1 and is_measured and not temperatures:
             return _single(numbers)
         if is_error and len(temperatures) == 1 and factor_to(numbers.unit, "K"):
             return _along(numbers_in(temperatures[0]), numbers.converted("K"))

@@ -130,7 +130,7 @@ def _frame(panel: Panel, y: Axis, say: Language) -> Iterator[str]:
 
 def _drawn(layer: Layer, x: Axis, y: Axis, look: int) -> Iterator[str]:
     points = _points(layer)
-    if layer.style == "window":
+    if layer.style == "window" and layer.x:
         yield _area(f"M{x(layer.x[0])} {y.start}H{x(layer.x[-1])}V{y.end}H{x(layer.x[0])}Z", _WINDOW)
     elif layer.style == "rejected":
         yield _path("".join(f"M{x(a)} {y(b)}m-4-4l8 8m0-8l-8 8" for a, b, _ in points), _ALERT, 1.5)

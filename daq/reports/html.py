@@ -48,7 +48,7 @@ def html_report(store: Store, run_id: str) -> str:
     return legible(page)
 
 
-def _aligned(column: Field) -> list[str]:
+def aligned(column: Field) -> list[str]:
     """Right-aligned numbers, padded with blanks as wide as a digit or a point until their points line up."""
     if not column.numeric:
         return column.cells
@@ -67,6 +67,6 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(moment=moment, aligned=_aligned)
+    environment.filters.update(moment=moment, aligned=aligned)
     environment.globals.update(shown=shown)
     return environment.get_template("report.html")

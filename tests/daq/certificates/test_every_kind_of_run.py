@@ -1,0 +1,83 @@
+"""The three formats of each demo, against the schema, an independent reader, and each other."""
+
+import re
+from functools import cache
+
+import pytest
+from dcc_json_toolkit import DccSchema
+from dsi_unit import DsiUnit
+from lxml import etree, html
+
+from daq.certificates.dcc_reader import read_dcc
+from daq.certificates.drafts import render
+from daq.errors import BadInput
+from daq.results import result_of
+from procedures.lab import Lab
+from tests.daq.certificates.papers import attachments_of, pages_of, select
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:dsi_unit")
+
+THERMOMETERS = ["sprt", "thermocouple", "pt100"]
+every_demo = pytest.mark.parametrize("demo", ["shunt", *THERMOMETERS, "recalibration"])
+LAB = Lab(
+    laboratory={"name": "L", "address": ["a", "b"], "country": "DE", "email": "e", "accreditation": "1"},
+    customer={"name": "C", "phone": "1"},
+    language="de",
+)
+
+
+@cache
+def independent_reader(xsd):
+    return DccSchema("3.3.0", no_cache=True, schema_url=str(xsd))
+
+
+@every_demo
+def test_the_dcc_is_valid_and_an_independent_reader_gets_the_same_numbers(finished, reference, demo):
+    store, run = finished(demo)
+    xsd = reference / "dcc/schema/v3.3.0/dcc.xsd"
+    for lab in (LAB, Lab()):
+        dcc = render(store, run, ".xml", lab)
+        etree.XMLSchema(etree.parse(xsd)).assertValid(etree.fromstring(dcc))
+    read = {
+        real["si:label"]: (real["si:value"], real["si:expandedUnc"]["si:uncertainty"])
+        for real in independent_reader(xsd).extract_elements(dcc.decode(), "si:real")
+        if "si:label" in real and "si:expandedUnc" in real
+    }
+    assert read == {key: (value.value, value.U) for key, value in result_of(store, run).values.items()}
+
+
+@every_demo
+def test_the_formats_agree_and_the_units_are_d_si(finished, demo):
+    store, run = finished(demo)
+    pdf = render(store, run, ".pdf")
+    units = set(select(attachments_of(pdf)["dcc.xml"], "//si:unit/text() | //si:unitXMLList/text()"))
+    assert [unit for unit in units if unit.startswith("|") or not DsiUnit(unit).valid] == []
+    report = html.fromstring(render(store, run, ".html"))
+    cells = {cell.strip() for cell in report.xpath("//section/div//td[@class='number']/text()")}
+    assert cells
+    assert cells - set(re.findall(r"−?[\d.]+(?:e[−+]\d+)?|–", " ".join(pages_of(pdf)))) == set()
+
+
+@every_demo
+def test_our_own_dcc_reads_back(finished, tmp_path, demo):
+    store, run = finished(demo)
+    (tmp_path / "a.xml").write_bytes(render(store, run, ".xml", LAB))
+    calibrated = [section for section in result_of(store, run).sections if section.calibration]
+    assert calibrated
+    for section in calibrated:
+        found = read_dcc(tmp_path / "a.xml", section.item)
+        assert (found.item, found.draft, found.simulated) == (section.item, True, True)
+        assert found.calibration.model_dump() == section.calibration.model_dump()
+        assert {name.partition(" (")[0] for name in found.references} >= set(section.references)
+
+
+def test_one_probe_of_several_gets_a_certificate_of_its_own(finished, tmp_path):
+    store, run = finished("pt100")
+    first, *others = dict.fromkeys(section.item for section in result_of(store, run).sections if section.item)
+    whole = " ".join(pages_of(render(store, run, ".pdf", item=first)))
+    assert first in whole
+    assert others
+    assert not any(other in whole for other in others)
+    (tmp_path / "a.xml").write_bytes(render(store, run, ".xml"))
+    with pytest.raises(BadInput, match="several items"):
+        read_dcc(tmp_path / "a.xml")

@@ -1,0 +1,1 @@
+from tests.daq.reports.finished import finished  # noqa: F401

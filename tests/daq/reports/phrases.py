@@ -1,0 +1,20 @@
+"""Test support: every phrase that the source gives to `text`."""
+
+import ast
+from pathlib import Path
+
+import daq
+
+
+def phrases():
+    """Each template, with where it first stands. One that is not a literal is given as None."""
+    found = {}
+    for path in sorted(Path(daq.__file__).parent.rglob("*.py")):
+        source = path.read_text(encoding="utf-8")
+        if "daq.analysis.result" not in source:
+            continue
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "text" and node.args:
+                template = node.args[0].value if isinstance(node.args[0], ast.Constant) else None
+                found.setdefault(template, f"{path.name}:{node.lineno}")
+    return found

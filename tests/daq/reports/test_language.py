@@ -1,0 +1,29 @@
+from string import Formatter
+
+from daq.analysis.result import text, verbatim
+from daq.reports.language import language
+from tests.daq.reports.phrases import phrases
+
+GERMAN = language("de")
+
+
+def test_every_phrase_is_a_literal_and_has_its_german():
+    untranslated = {phrase: place for phrase, place in phrases().items() if phrase not in GERMAN.phrases}
+    assert untranslated == {}
+
+
+def test_no_german_is_left_over():
+    assert GERMAN.phrases.keys() - phrases().keys() == set()
+
+
+def test_a_translation_takes_the_same_words():
+    def names(template):
+        return {name for _, name, _, _ in Formatter().parse(template) if name}
+
+    assert [english for english, german in GERMAN.phrases.items() if names(english) != names(german)] == []
+
+
+def test_quantities_get_a_decimal_comma_but_names_do_not():
+    assert GERMAN(text("Self-heating at {current}", current="2.5 A")) == "Eigenerwärmung bei 2,5 A"
+    assert GERMAN(text("Time series of {channel}", channel="1.5")) == "Zeitreihe von 1.5"
+    assert GERMAN(verbatim("1.5")) == "1.5"
