@@ -77,9 +77,8 @@ class Known(Part):
         """A sensor's u in K: interpolated, and beyond the calibrated range the largest."""
         if not self.u_along or not min(self.celsius) <= celsius <= max(self.celsius):
             return self.u
-        return float(
-            np.interp(celsius, *zip(*sorted(zip(self.celsius, self.u_along, strict=True)), strict=True))
-        )
+        order = np.argsort(self.celsius)
+        return float(np.interp(celsius, np.take(self.celsius, order), np.take(self.u_along, order)))
 
 
 Facts = Mapping[str, Known]

@@ -3,7 +3,7 @@
 import re
 import sys
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 import typer
@@ -11,8 +11,13 @@ import typer
 from daq.cli.convert_values import Values, number, piped_values, typed_values
 from daq.cli.output import emit, say
 from daq.errors import BadInput
-from fitting.scales.names import sensor
+from fitting.scales.names import UnknownSensor, sensor
 from fitting.scales.sensor import OutOfRange, Sensor
+
+if TYPE_CHECKING:
+    from daq.register.standing import Standing
+
+_SLACK_K = 0.1  # A bath is never exactly at the end of the range.
 
 
 class Target(StrEnum):
@@ -23,7 +28,7 @@ class Target(StrEnum):
 def command(
     name: Annotated[
         str,
-        typer.Argument(metavar="SENSOR", help="tc:TYPE, pt100, cvd, or its90:SUBRANGE such as its90:4+8."),
+        typer.Argument(metavar="SENSOR", help="tc:TYPE, pt100, cvd, its90:SUBRANGE or a calibrated item."),
     ],
     to: Annotated[Target, typer.Option(help="What to convert the values to.", case_sensitive=False)],
     values: Annotated[
@@ -51,7 +56,7 @@ def command(
         if re.match(r"--|-(?!inf|nan)[a-z]", argument, re.IGNORECASE):
             raise BadInput(f"convert has no option {argument.partition('=')[0]}. See --help.")
     junction_celsius = None if junction is None else number(junction, "°C", "--junction")
-    chosen = _sensor_named(name, _coefficients(coefficients or []), junction_celsius)
+    chosen, standing = _sensor_named(name, _coefficients(coefficients or []), junction_celsius)
 
     given_unit, unit = (chosen.unit, "°C") if to is Target.temperature else ("°C", chosen.unit)
     if values and values != ["-"]:
@@ -63,8 +68,23 @@ def command(
     except OutOfRange as error:
         raise BadInput(f"{given.place(error.index)}: {error}") from None
 
-    extrapolated = chosen.extrapolated(results if to is Target.temperature else given.numbers)
+    celsius = results if to is Target.temperature else given.numbers
+    extrapolated = chosen.extrapolated(celsius)
     warnings = [*given.warnings, *_warnings(chosen, given, np.flatnonzero(extrapolated).tolist())]
+    account: dict[str, object] = {}
+    if standing and standing.current:
+        from daq.cli.registered import cautions
+
+        account = {"item": standing.item.id, "calibration": standing.current.id}
+        warnings += cautions(standing)
+        if points := standing.current.finding.celsius:
+            beyond = ~extrapolated & (np.abs(celsius - np.clip(celsius, min(points), max(points))) > _SLACK_K)
+            extrapolated = extrapolated | beyond
+            if beyond.any():
+                warnings.append(
+                    f"{given.place(int(beyond.argmax()))}: extrapolated beyond the calibration of {name}, "
+                    f"{min(points):g} to {max(points):g} °C."
+                )
     for warning in warnings:
         say(warning)
     document = {
@@ -73,14 +93,27 @@ def command(
         "sensor": chosen.name,
         "extrapolated": extrapolated.tolist(),
         "warnings": warnings,
-    }
+    } | account
     digits = "z.6f" if to is Target.temperature else "z.10g"  # enough for 1 µK either way
     emit(document, lambda: "\n".join(f"{value:{digits}} {unit}" for value in results.tolist()))
 
 
-def _sensor_named(name: str, coefficients: dict[str, float], junction_celsius: float | None) -> Sensor:
-    """The one place where a name becomes a sensor."""
-    return sensor(name, coefficients, junction_celsius)
+def _sensor_named(
+    name: str, coefficients: dict[str, float], junction_celsius: float | None
+) -> tuple[Sensor, "Standing | None"]:
+    """A family of sensors, or else an item of the register; with its current calibration, in that case."""
+    try:
+        return sensor(name, coefficients, junction_celsius), None
+    except UnknownSensor as unknown:
+        from daq.cli.registered import registered
+
+        standing = registered(name, otherwise=f"{str(unknown).removesuffix('.')}, or a calibrated item's id.")
+    if standing.current is None or standing.current.finding.sensor is None:
+        raise BadInput(f"{name} has no accepted calibration as a thermometer. See `tripoint items show`.")
+    if coefficients:
+        raise BadInput(f"{name} has its coefficients from the register. Leave out --coefficients.")
+    finding = standing.current.finding
+    return sensor(finding.sensor or "", finding.coefficients, junction_celsius), standing
 
 
 def _coefficients(lists: list[str]) -> dict[str, float]:

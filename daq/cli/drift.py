@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
+import numpy as np
 from typer import Argument, Option
 
 from daq.cli.drift_text import summary
@@ -18,7 +19,8 @@ from daq.drift.sheet import Sheet
 from daq.drift.study import Limits, NewCalibration, Study
 from daq.errors import BadInput
 from daq.files import write_whole
-from daq.intake import TableOptions, read_table
+from daq.intake import Column, TableOptions, read_table
+from daq.intake.dates import parse_date
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,16 @@ class Source:
     value: Callable[[str], float]
     room: dict[str, float] = field(default_factory=dict)
     account: dict[str, object] = field(default_factory=dict)
+    model: str = "line"
+    limits: Limits | None = None
 
 
 @with_table_options
 def command(
-    file: Annotated[str, Argument(help="A table of past calibrations; - for standard input.")],
+    file: Annotated[
+        str,
+        Argument(metavar="ITEM|FILE", help="An item, or a table of past calibrations; - for standard input."),
+    ],
     x: Annotated[str | None, Option(metavar="COL", help="The dates: a name, or a position from 1.")] = None,
     y: Annotated[str | None, Option(metavar="COL", help="The values.")] = None,
     uy: Annotated[str | None, Option(metavar="COL", help="Their uncertainties, for weights 1/u².")] = None,
@@ -43,7 +50,7 @@ def command(
         list[str] | None,
         Option(metavar="COL[=VALUE]", help="A condition to allow for, and predict at; repeats."),
     ] = None,
-    model: Annotated[str, Option(help="line, poly:N (up to 6), log or exp.")] = "line",
+    model: Annotated[str | None, Option(help="line (or the item's own), poly:N up to 6, log or exp.")] = None,
     origin: Annotated[str | None, Option(metavar="DATE", help="The log model's; otherwise fitted.")] = None,
     noise: Annotated[
         Literal["auto", "independent"], Option(help="auto allows for wander, and for errors common to all.")
@@ -74,7 +81,10 @@ def command(
     """Predict a standard's value, with its uncertainty, from its calibration history."""
     if any(path and path.resolve() == Path(file).resolve() for path in (plot, xml)):
         raise BadInput(f"{file} holds the history, and is not overwritten. Choose another name.")
-    source = _from_file(file, layout, x, y, uy, k, room or [])
+    if x or y or uy or file == "-" or Path(file).is_file():
+        source = _from_file(file, layout, x, y, uy, k, room or [])
+    else:
+        source = _from_register(file, room or [])
     history = _without(source, since, exclude or [])
     if not history.numbers.span:
         raise BadInput(
@@ -82,12 +92,12 @@ def command(
         )
     study = Study(
         history,
-        model.strip().lower(),
+        model.strip().lower() if model else source.model,
         noise,
         at=[*map(source.when, at)] if at else [history.when(history.years(history.kept[-1].when) + 1)],
         room=source.room,
         ageing_from=None if origin is None else source.when(origin),
-        limits=_limits(source, nominal, tolerance, low, high),
+        limits=_limits(source, nominal, tolerance, low, high) or source.limits,
         new=_new_calibration(source, *against) if against else None,
     )
     for about in chauvenet or []:
@@ -130,6 +140,29 @@ def _from_file(
     wanted = zip(sheet.room, conditions, strict=True)
     predict_at = {column.name: column.value_of(value) for column, (_, _, value) in wanted if value}
     return Source(sheet.history, sheet.when, sheet.value, predict_at, {"input": chosen.to_dict()})
+
+
+def _from_register(name: str, room: Sequence[str]) -> Source:
+    from daq.cli.registered import cautions, registered
+    from procedures.bench.watch import ROOM_UNITS
+
+    standing = registered(name, otherwise=f'There is no file "{name}".')
+    if standing.study is None:
+        raise BadInput(f"{name} has no accepted calibration with a value. See `tripoint items show`.")
+    conditions = {key.lower(): value for key, _, value in (each.partition("=") for each in room)}
+    history = standing.drift_history(regressors=list(conditions))
+    for sentence in cautions(standing):
+        say(sentence)
+    values = Column(name, history.unit, np.empty(0), ())
+    predict_at: dict[str, float] = {
+        key: Column(key, unit, np.empty(0), ()).value_of(conditions[key])
+        for key, unit in ROOM_UNITS.items()
+        if conditions.get(key)
+    }
+    account = {"item": name, "simulated": standing.item.simulated}
+    return Source(
+        history, parse_date, values.value_of, predict_at, account, standing.study.model, standing.study.limits
+    )
 
 
 def _without(source: Source, since: str | None, dates: Sequence[str]) -> DatedHistory:

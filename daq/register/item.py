@@ -94,7 +94,7 @@ class Item(Part, extra="forbid"):
             raise ValueError("a tolerance needs the nominal value that it lies about.")
         if self.temperature_curvature and not self.temperature_coefficient:
             raise ValueError("a temperature curvature needs the temperature coefficient, even if that is 0.")
-        _ = self.limits, self.influences
+        _ = self.limits, self.tolerance_kelvins, self.influences
         return self
 
     @property
@@ -183,4 +183,4 @@ def _coefficient(text: str, per: str) -> tuple[float, float | None]:
     if "/" not in unit or ("%" in unit.partition("/")[2]) != (per == "%"):
         raise ValueError(f'"{text}" is not a relative change per {per}. Write it like "2 ± 0.1 ppm/{per}".')
     slope = Amount(value.value, unit).to(f"ppm/{per}") * 1e-6
-    return slope, u and abs(Amount(u.value, u.unit or unit).to(f"ppm/{per}")) * 1e-6
+    return slope, abs(Amount(u.value, u.unit or unit).to(f"ppm/{per}")) * 1e-6 if u else None

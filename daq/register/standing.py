@@ -1,6 +1,7 @@
 """Where an item stands: its current calibration, when it is due, and how it drifts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -89,12 +90,16 @@ class Standing:
     def in_unit(self, number: float, finding: Finding, *, difference: bool = False) -> float:
         return converted(number, finding.unit, self.unit, difference=difference)
 
-    def drift_history(self) -> "DatedHistory":
-        """Values at the item's reference conditions. What is not accepted is there, but excluded."""
+    def drift_history(self, regressors: Sequence[str] = ()) -> "DatedHistory":
+        """What is not accepted is there, but excluded.
+
+        Values are brought to the item's reference conditions, except for those named as regressors.
+        """
         from daq.drift.history import Calibration, DatedHistory
 
         restart = max((e.finding.when for e in self.history if e.status == "restarted"), default=None)
-        influences, calibrations = self.item.influences, []
+        influences = {name: each for name, each in self.item.influences.items() if name not in regressors}
+        calibrations = []
         for entry in self.history:
             found = entry.finding
             if found.value is None or entry.status == "superseded" or not self.is_comparable(found):
@@ -102,6 +107,11 @@ class Standing:
             excluded = "" if entry.accepted else f"{entry.status}: {entry.reason}"
             if restart and found.when < restart:
                 excluded = excluded or f"before the history began anew on {restart:%Y-%m-%d}"
+            if not excluded and (unknown := [name for name in regressors if name not in found.room]):
+                raise BadInput(
+                    f"The calibration of {self.item.id} on {found.when:%Y-%m-%d} states no {unknown[0]}. "
+                    "The conditions are temperature, humidity and pressure."
+                )
             shift = sum(
                 each.shift(found.room[name]) for name, each in influences.items() if name in found.room
             )
@@ -110,6 +120,7 @@ class Standing:
                     found.when.replace(tzinfo=None),
                     self.in_unit(found.value, found) / (1 + shift),
                     self.in_unit(found.u, found, difference=True) if found.u else None,
+                    {name: found.room[name] for name in regressors if name in found.room},
                     source=found.source,
                     excluded=excluded,
                 )

@@ -13,6 +13,7 @@ from daq.register.finding import Entry
 from daq.register.standing import Standing, standing_of
 from daq.store import tables
 from daq.store.database import Store
+from daq.store.register_tables import calibrations
 from daq.store.runs import find_run, latest_evaluation
 
 _MOST_LINKS = 50  # A standard that is calibrated against its twin, and that against it, goes back for years.
@@ -137,7 +138,7 @@ class _Use:
 
 def _uses(store: Store, name: str) -> Iterator[_Use]:
     with store.reading() as connection:
-        certificates = ledger.read_entries(connection, ledger.calibrations.c.run.is_(None))
+        certificates = ledger.read_entries(connection, calibrations.c.run.is_(None))
         benches: Mapping[str, str] = dict(
             connection.execute(select(tables.runs.c.id, tables.runs.c.definition)).tuples().all()
         )

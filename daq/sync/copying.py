@@ -18,7 +18,7 @@ _ONE_BENCH_AT_A_TIME = 27317  # An advisory lock; 27316 guards the migrations.
 
 
 def sync(store: Store, url: str) -> Synced:
-    """Copy what the database at `url` lacks. Each run arrives whole or not at all, and nothing is overwritten.
+    """Copy what the database at `url` lacks. Each run arrives whole or not at all; nothing is overwritten.
 
     Raises Fault if the server cannot be reached or is lost; the next sync goes on from there.
     """
@@ -71,7 +71,7 @@ def _copy_certificates(local: Connection, shared: Connection, withheld: set[str]
         elif row.replaces in replaced or row.replaces in clashing:
             clashing.add(row.number)
             synced.conflicts.append(
-                f"Certificate {row.number} replaces {row.replaces}, which is another there, or replaced already."
+                f"Certificate {row.number} replaces {row.replaces}, which differs or is replaced there."
             )
         elif row.run in arrived:
             whole = local.execute(select(certificates).where(column.number == row.number)).one()

@@ -84,7 +84,7 @@ def _admit(local: Connection, shared: Connection, entry: Entry, history: list[En
             if not other.finding.has_same_numbers(entry.finding):
                 synced.conflicts.append(
                     f"Item {entry.item}: its calibration of {entry.finding.when:%Y-%m-%d} has other numbers "
-                    f"there ({other.id}) than here ({entry.id}). Reject the wrong one on the bench that has it."
+                    f"there ({other.id}) than here ({entry.id}). Reject the wrong one on its bench."
                 )
             return False
     row = local.execute(select(calibrations).where(calibrations.c.id == entry.id)).one()

@@ -1,0 +1,109 @@
+"""The register for people."""
+
+from collections.abc import Collection, Iterable
+from datetime import datetime
+
+from daq.cli.output import table
+from daq.register.documents import Document, item_document
+from daq.register.item import Item
+from daq.register.standing import Standing
+from daq.reports.numbers import shown
+
+
+def listing(register: Collection[Standing], now: datetime) -> str:
+    if not register:
+        return "The register is empty. Fill it with `tripoint items add` or `tripoint items import`."
+    rows = [
+        [
+            item["id"],
+            item["kind"] + " (SIMULATED)" * item["simulated"],
+            item["state"],
+            item["current"]["when"][:10] if item["current"] else "",
+            item["due"] or "",
+            _result(item["current"]) if item["current"] else "",
+        ]
+        for item in (item_document(each, now) for each in register)
+    ]
+    return table(["item", "kind", "state", "calibrated", "due", "value ± U"], rows)
+
+
+def details(item: Document) -> str:
+    defaults = Item(id=item["id"]).model_dump(mode="json")
+    facts = [
+        [name.replace("_", " "), str(item[name])]
+        for name, default in defaults.items()
+        if item[name] != default and not isinstance(default, bool) and name != "kind"
+    ]
+    if item["due"]:
+        facts.append(["due", item["due"]])
+    if now := item["prediction"]:
+        facts.append(["predicted today", f"{shown(now['value'], now['U'], now['unit'])} (95 %)"])
+    if item["leaves_tolerance"]:
+        facts.append(["leaves tolerance", f"{item['leaves_tolerance']}, by the prediction ± U"])
+    heading = f"{item['id']}: {item['kind']}, {item['state']}{', SIMULATED' * item['simulated']}"
+    parts = ["\n".join([heading, table([], facts)]).rstrip()]
+    if history := item["history"]:
+        current = item["current"] and item["current"]["id"]
+        rows = [
+            [
+                entry["id"],
+                entry["when"][:10],
+                _result(entry),
+                ", ".join(each["decision"] for each in entry["as_found"]),
+                "" if entry["en"] is None else f"{entry['en']:+.2f}",
+                "current" if entry["id"] == current else entry["status"],
+                ", ".join(filter(None, [entry["run"], entry["certificate"], entry["laboratory"]])),
+            ]
+            for entry in history
+        ]
+        parts.append(table(["calibration", "date", "value ± U", "as found", "En", "status", "source"], rows))
+        parts.append("\n".join(f"{entry['id']} {_why(entry)}" for entry in history if entry["reason"]))
+    if item["current"] and (coefficients := item["current"]["coefficients"]):
+        parts.append(",".join(f"{name}={value:.10g}" for name, value in coefficients.items()))
+    return "\n\n".join(filter(None, parts))
+
+
+def decided(entry: Document) -> str:
+    return f"{entry['id']} {entry['item']}, {entry['when'][:10]}, {_result(entry)}: {_why(entry)}"
+
+
+def traced(document: Document) -> str:
+    chain = "\n".join(f"{'  ' * (link['depth'] + 1)}{link['text']}" for link in document["chain"])
+    rows = [
+        [
+            "  " * each["depth"] + each["when"][:10],
+            ", ".join(each["items"]),
+            (f"run {each['run']}" if each["run"] else "a certificate") + " (SIMULATED)" * each["simulated"],
+            f"through {each['reference']}" if each["depth"] > 1 else "",
+            "SUSPECT" * each["suspect"],
+        ]
+        for each in document["results"]
+    ]
+    below = f"Results that relied on it:\n{table([], rows)}" if rows else "No result has relied on it."
+    if suspects := sum(each["suspect"] for each in document["results"]):
+        below += (
+            f"\n\nReview the {suspects} marked SUSPECT: {document['item']} may have been out of "
+            "tolerance then, or the calibration used has been rejected."
+        )
+    return f"Chain of references:\n{chain}\n\n{below}"
+
+
+def lacking(register: Iterable[Standing]) -> list[str]:
+    names = [each.item.id for each in register if each.current and each.due is None]
+    remedy = 'Give one with `tripoint items set ITEM --interval "12 months"`.'
+    return [f"Without an interval, {', '.join(names[:10])} will never fall due. {remedy}"] if names else []
+
+
+def _why(entry: Document) -> str:
+    return f"{entry['status']} by {entry['decisions'][-1]['who']}. {entry['reason']}".rstrip()
+
+
+def _result(entry: Document) -> str:
+    if entry["sensor"]:
+        expanded = max(entry["U_kelvins"], default=entry["U"])
+        return f"{entry['sensor']} ± {expanded * 1e3:.3g} mK" if expanded else str(entry["sensor"])
+    if entry["value"] is None:
+        return ""
+    if entry["U"] is None:
+        return f"{entry['value']:.12g} {entry['unit']} (U not stated)"
+    return shown(entry["value"], entry["U"], entry["unit"])

@@ -1,0 +1,39 @@
+"""An item and its calibration from a Digital Calibration Certificate."""
+
+from datetime import UTC, datetime, time
+
+from daq.certificates.dcc_reader import read_dcc
+from daq.errors import BadInput
+from daq.register.importing import Row
+from daq.register.keeping import found
+
+
+def dcc_rows(file: str, item: str | None) -> tuple[list[Row], list[str]]:
+    """With what to tell the user. `item` is the id to enter it under, and picks one of several in the DCC."""
+    certificate = read_dcc(file, item)
+    calibration = certificate.calibration
+    if certificate.draft and not certificate.simulated:
+        raise BadInput(f"{file} is a draft, which nobody has authorised. Import the issued certificate.")
+    if not (name := item or certificate.item):
+        raise BadInput(f"{file} does not identify its item. Give --item ID.")
+    identity = {
+        key: getattr(certificate, key) for key in ("description", "manufacturer", "model", "serial_number")
+    }
+    fields = {key: " ".join(text.split())[:200] for key, text in identity.items() if text}
+    notes = []
+    if calibration.sensor:
+        fields["kind"] = "sensor"
+    elif calibration.value is None:
+        notes.append(f"{file} gives no value and no curve. Its dates are imported, but not its corrections.")
+    finding = found(
+        calibration.model_dump()
+        | {
+            "when": datetime.combine(certificate.calibrated, time(), UTC),
+            "due": certificate.due and datetime.combine(certificate.due, time(), UTC),
+            "certificate": certificate.number,
+            "laboratory": certificate.laboratory,
+            "traceability": "; ".join(certificate.references) or None,
+        }
+    )
+    described = fields | {"id": name, "simulated": certificate.simulated}
+    return [Row(file, described, finding, certificate.replaces)], notes
