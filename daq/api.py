@@ -24,9 +24,10 @@ def run(
     """
     # Imported here so that `import daq`, and with it `tripoint --help`, stays quick.
     from daq.engine.keyboard import Keyboard
-    from daq.engine.runner import RunOptions, recover_bench, start_run
+    from daq.engine.runner import RunOptions, start_run
     from daq.errors import BadInput
     from daq.results import summary
+    from daq.safety.visits import recover_bench
     from daq.simulation.rig import Simulation
     from daq.store.database import Store
     from daq.store.rows import current_user

@@ -1,5 +1,6 @@
 """`tripoint init`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,8 @@ import typer
 from daq.cli.output import emit
 from daq.errors import BadInput
 from daq.files import write_whole
-from procedures.ready import READY
+from procedures.json_schema import FILES, json_schema
+from procedures.ready import READY, kind_of
 
 
 def command(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The lab folder to fill.")]) -> None:
@@ -17,15 +19,18 @@ def command(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The lab 
         raise BadInput(f"{folder} is a file. Name a folder.")
     written, kept = [], []
     for source in sorted(READY.rglob("*.yaml")):
-        target = folder / source.relative_to(READY)
-        if target.exists():
-            kept.append(str(target))
-        else:
-            write_whole(target, source.read_bytes())
-            written.append(str(target))
+        name = source.relative_to(READY)
+        if (folder / name).exists():
+            kept.append(str(folder / name))
+            continue
+        schema = "../" * (len(name.parts) - 1) + f".schemas/{kind_of(source)}.json"
+        write_whole(
+            folder / name, f"# yaml-language-server: $schema={schema}\n".encode() + source.read_bytes()
+        )
+        written.append(str(folder / name))
+    for kind in FILES:
+        write_whole(folder / ".schemas" / f"{kind}.json", json.dumps(json_schema(kind), indent=2))
     procedure, bench = (folder / kind / "shunt.yaml" for kind in ("procedures", "benches"))
     lines = [*(f"wrote {path}" for path in written), *(f"kept  {path}" for path in kept)]
-    emit(
-        {"written": written, "kept": kept},
-        "\n".join([*lines, "", f"Try: tripoint run {procedure} --bench {bench} --simulate"]),
-    )
+    lines += ["", f"Try: tripoint run {procedure} --bench {bench} --simulate"]
+    emit({"written": written, "kept": kept}, "\n".join(lines))

@@ -6,14 +6,16 @@ import typer
 
 from daq.cli.arguments import BenchFile
 from daq.cli.output import emit, say, table
-from daq.safety.visits import identify
+from daq.safety.visits import identify, recover_bench
 from procedures.bench.wiring import load_bench
 from procedures.document import Document
 
 
 def command(bench: BenchFile) -> None:
-    """Ask each instrument of a bench who it is. Changes no output."""
+    """Ask each instrument of a bench who it is. Changes no output, unless a crashed run has left one on."""
     wired = load_bench(Document.read(bench))
+    for state in recover_bench(wired):
+        say(f"After a run that did not end properly: {state}")
     found, rows = [], []
     for name, instrument in wired.instruments.items():
         identity = identify(wired, name)

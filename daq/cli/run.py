@@ -20,8 +20,9 @@ from daq.cli.output import say
 from daq.cli.run_text import conclude
 from daq.cli.stores import open_store
 from daq.engine.keyboard import Keyboard
-from daq.engine.runner import RunOptions, recover_bench, start_run
+from daq.engine.runner import RunOptions, start_run
 from daq.errors import BadInput
+from daq.safety.visits import recover_bench
 from daq.simulation.rig import Simulation
 from daq.store.rows import current_user
 from procedures.plan import load_plan

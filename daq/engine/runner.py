@@ -12,9 +12,9 @@ from daq.engine.execution import Execution
 from daq.engine.status import Observer, Operator
 from daq.errors import BadInput
 from daq.register.briefing import facts_for
-from daq.safety.armed import armed_sources, recover
 from daq.safety.claims import claiming
 from daq.safety.safe_state import SafeState
+from daq.safety.visits import recover_bench
 from daq.simulation.rig import Rig, Simulation
 from daq.store.database import Store
 from daq.store.journal import Journal
@@ -22,7 +22,6 @@ from daq.store.ownership import owning
 from daq.store.rows import Run, current_user, new_run_id, software, stamp
 from daq.store.runs import find_run
 from fitting.errors import FitError
-from procedures.bench.schema import Bench
 from procedures.plan import Plan
 from procedures.steps.step import Sampling
 
@@ -36,12 +35,6 @@ class RunOptions:
     override: str | None = None  # The reason for using a reference that has expired.
     observer: Observer = field(default_factory=Observer)
     operator: Operator | None = None  # Without one, only the dashboard answers prompts.
-
-
-def recover_bench(bench: Bench) -> list[SafeState]:
-    """Make safe what a power cut or a crash may have left on."""
-    locations = {instrument.location for instrument in bench.instruments.values()}
-    return recover(armed for armed in armed_sources() if armed.location in locations)
 
 
 def start_run(plan: Plan, store: Store, options: RunOptions, recovered: Sequence[SafeState] = ()) -> str:

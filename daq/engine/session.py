@@ -29,6 +29,7 @@ Performer = Callable[["Session", Planned, Any], None]
 _CURRENT_CHECK_SECONDS = 15.0
 _TEMPERATURE_CHECK_SECONDS = 120.0
 _MOST_RESTORATIONS = 3
+_ANALYSIS_SECONDS = 10.0  # The guardian's allowance for evaluating a short record in mid-run.
 
 
 class Session:
@@ -82,6 +83,7 @@ class Session:
 
     def record(self) -> Record:
         """The run so far, as the analysis will see it."""
+        self._station.expect(_ANALYSIS_SECONDS * (1 + self._journal.readings / 10_000))
         return load_record(self._journal.store, self._journal.run, self.plan)
 
     def request_stop(self, cause: str) -> None:

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 from daq.clock import REAL_TIME
-from daq.safety.armed import disarm
+from daq.safety.armed import armed_sources, disarm, recover
 from daq.safety.claims import Busy, claiming
 from daq.safety.safe_state import SafeState, make_safe
 from drivers.errors import InstrumentError
@@ -21,6 +21,12 @@ def _visiting(bench: Bench, name: str, purpose: str) -> Iterator[Any]:
         closing(instrument.model.open(bench.settings(name), REAL_TIME)) as driver,
     ):
         yield driver
+
+
+def recover_bench(bench: Bench) -> list[SafeState]:
+    """Make safe what a power cut or a crash may have left on."""
+    locations = {instrument.location for instrument in bench.instruments.values()}
+    return recover(armed for armed in armed_sources() if armed.location in locations)
 
 
 def identify(bench: Bench, name: str) -> Identity | str:

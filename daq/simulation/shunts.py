@@ -62,7 +62,7 @@ class Shunts(Scene):
                     else chance.gauss(0, u)
                 )
             heating = stage.draw(f"{name} reference heating", declared.reference_heating, "")
-            stage.connect(reference, resistor("reference", ohms, heating, gain))
+            stage.connect(reference, resistor("reference", part.reference_resistance or ohms, heating, gain))
         else:
             gain = getattr(stage.inputs[reference.instrument][reference.channel], "gain", gain)
 

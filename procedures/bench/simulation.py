@@ -19,6 +19,8 @@ class Simulated(Schema):
 
     resistance: Ohms | None = None
     """Cold, for a shunt."""
+    reference_resistance: Ohms | None = None
+    """The true value of its reference. By default it is drawn from the declared uncertainty."""
     self_heating: Fraction = 15.4e-6
     """The shunt's relative change at equilibrium under `current`."""
     current: Amperes = Field(50.0, gt=0)

@@ -1,4 +1,4 @@
-"""`make bench` runs every benchmark, each in a process of its own; `make bench ONLY="coverage kills"` some."""
+"""`make bench` runs every benchmark, each in its own process. `make bench ONLY=kills` runs one."""
 
 import os
 import subprocess

@@ -53,9 +53,8 @@ def main(runs=400, *cases):
                 held[key].append(abs(score) <= 1)
         percent = {key: 100 * fmean(inside) for key, inside in held.items()}
         print(f"\n{case}: {runs} runs of {fmean(seconds) / 60:.1f} min on average, {len(percent)} results")
-        print(
-            f"coverage {min(percent.values()):.1f} to {max(percent.values()):.1f} %, mean {fmean(percent.values()):.1f} %"
-        )
+        least, mean, most = (pick(percent.values()) for pick in (min, fmean, max))
+        print(f"coverage {least:.1f} to {most:.1f} %, mean {mean:.1f} %")
         print(f"runs with a failed check: {[(seed, names) for seed, names in enumerate(alarms) if names]}")
         shown = {key: value for key, value in percent.items() if len(percent) < 10 or not 92 <= value <= 98}
         print(table([], [[key, f"{value:.1f} %"] for key, value in shown.items()]), flush=True)

@@ -50,9 +50,7 @@ def main(readings=1_000_000):
             [f"{size:,}", f"{(last[1] - first[1]) / (last[0] - first[0]) * 1e6:.0f}", f"{last[2]:.0f}"]
         )
     print(table(["readings", "µs of CPU each, simulator included", "peak MB"], rows))
-    print(
-        f"{run.outcome}; the final analysis, hash and report took {concluding:.0f} s, and {peak_megabytes():.0f} MB at the peak"
-    )
+    print(f"{run.outcome}; analysis, hash and report: {concluding:.0f} s, peak {peak_megabytes():.0f} MB")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import yaml
 
 from procedures.json_schema import json_schema
 from procedures.plan import load_plan
-from procedures.ready import READY
+from procedures.ready import READY, kind_of
 from tests.daq.jobs import write_job
 
 
@@ -122,8 +122,8 @@ def test_loops_cannot_explode(tripoint, tmp_path):
     "path", sorted(READY.rglob("*.yaml")), ids=lambda path: f"{path.parent.name}-{path.stem}"
 )
 def test_an_editor_accepts_each_ready_made_file(path):
-    kind = {"benches": "bench", "procedures": "procedure"}.get(path.parent.name, path.stem)
-    validator = jsonschema.Draft202012Validator(json_schema(kind))
+
+    validator = jsonschema.Draft202012Validator(json_schema(kind_of(path)))
     written = yaml.safe_load(path.read_text(encoding="utf-8"))
     assert [error.message for error in validator.iter_errors(written)] == []
     assert not validator.is_valid(written | {"misspelt": 1})

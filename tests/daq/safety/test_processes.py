@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import sys
 import time
 from pathlib import Path
@@ -73,13 +74,21 @@ def test_after_a_power_cut_the_next_start_makes_the_supply_safe_first(lab):
     os.kill(guardian_of(run), signal.SIGKILL)
     run.kill()
     run.wait()
-    status, document, _ = lab.tripoint("probe", lab.job[2])
-    assert (status, [each["ok"] for each in document["instruments"]]) == (0, [True, True])
     assert lab.is_on()
     # Before anything else: even a store that cannot be opened does not keep it from doing so.
     status, _, messages = lab.tripoint("run", *lab.job, "--store", lab.folder)
     assert (status, lab.is_on()) == (2, False)
     assert "safe state" in messages
+
+
+def test_probe_leaves_a_supply_as_it_finds_it_and_safe_switches_it_off(lab):
+    with socket.create_connection(("127.0.0.1", lab.supply)) as by_hand:
+        by_hand.sendall(b"VOLT 2;:CURR 5;:OUTP ON\n")
+        wait_for(lab.is_on)
+    status, document, _ = lab.tripoint("probe", lab.job[2])
+    assert (status, [each["simulated"] for each in document["instruments"]]) == (0, [True, True])
+    assert lab.is_on()
+    assert (lab.tripoint("safe", lab.job[2])[0], lab.is_on()) == (0, False)
 
 
 def test_a_full_disk_ends_the_run_safely(lab):
