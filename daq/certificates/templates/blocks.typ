@@ -14,34 +14,47 @@
 #let note(words) = if words != "" { block(above: 9pt, text(9pt, fill: quiet, words)) }
 #let caption(words) = if words != "" { block(sticky: true, below: 9pt, strong(words)) }
 
-// The cells of a numeric column, padded so that their decimal signs line up.
+// The cells of a numeric column, all of one width, with their decimal signs in line.
 #let aligned(cells) = {
   let tails = cells.map(cell => measure(cell.replace(regex("^−?[0-9∞–]*"), "")).width)
-  let widest = calc.max(0pt, ..tails)
-  cells.zip(tails).map(((cell, tail)) => box(inset: (right: widest - tail), cell))
+  let heads = cells.zip(tails).map(((cell, tail)) => measure(cell).width - tail)
+  let (before, after) = (calc.max(0pt, ..heads), calc.max(0pt, ..tails))
+  cells.zip(heads, tails).map(((cell, head, tail)) => box(inset: (left: before - head, right: after - tail), cell))
 }
 
-#let symbol(label) = if label in ("U", "k") { emph(label) } else { label }
+#let symbol(label) = if label in ("U", "k", "W") { emph(label) } else { label }
 
-#let listing(part) = block(above: 14pt, below: 14pt, breakable: part.columns.first().cells.len() > 16, {
+// R_cold and t^2, with their subscripts and powers in place.
+#let scripted(content) = {
+  show regex("_[A-Za-z0-9]+"): found => sub(typographic: false, found.text.slice(1))
+  show regex("\\^-?[0-9]+"): found => super(typographic: false, found.text.slice(1))
+  content
+}
+
+#let listing(part) = block(above: 14pt, below: 14pt, breakable: part.columns.first().cells.len() > 26, {
   caption(part.title)
   set text(if part.columns.len() > 7 { 8.5pt } else { 9.5pt }, number-width: "tabular")
   set par(justify: false, leading: 0.5em)
   layout(page => {
     let heads = part.columns.map(column => {
-      symbol(column.label)
+      scripted(symbol(column.label))
       if column.unit != "" { linebreak() + text(fill: quiet, column.unit) }
     })
     let cells = part.columns.map(column => if column.numeric { aligned(column.cells) } else { column.cells.map(breakable) })
     // Numbers never wrap. Spare room is shared out; if there is none, the words wrap.
     let natural = heads.zip(cells).map(((head, column)) => calc.max(..(head, ..column).map(cell => measure(cell).width)) + 10.1pt)
     let spare = page.width - natural.sum()
-    let widths = if spare > 0pt { natural.map(width => width + spare / natural.len()) } else { natural.len() }
+    let widths = if spare > 0pt { natural.map(width => width + spare / natural.len()) } else {
+      part.columns.zip(cells).map(((column, own)) => if not column.numeric { auto } else {
+        let unbroken = (..own, ..column.label.split(" "))
+        calc.max(..unbroken.map(cell => measure(cell).width)) + 10.1pt
+      })
+    }
     table(
       columns: widths,
       stroke: none,
       inset: (x: 5pt, y: 3.6pt),
-      align: (x, y) => if part.columns.at(x).numeric { right } else { left },
+      align: (x, y) => if part.columns.at(x).numeric { center } else { left },
       fill: (x, y) => if y > 0 and calc.even(y) { luma(246) },
       table.hline(stroke: 0.7pt),
       table.header(..heads, table.hline(stroke: 0.4pt)),
@@ -56,10 +69,10 @@
   caption(part.title)
   set par(justify: false)
   pad(x: 8mm, {
-    block(part.text)
+    block(scripted(part.text))
     grid(
       columns: 4, column-gutter: 6pt, row-gutter: 6pt, align: bottom,
-      ..part.coefficients.map(((name, value, unit)) => (name, "=", text(9pt, font: "DejaVu Sans Mono", value), unit)).flatten(),
+      ..part.coefficients.map(((name, value, unit)) => (scripted(name), "=", text(9pt, font: "DejaVu Sans Mono", value), unit)).flatten(),
     )
   })
   note(part.note)
