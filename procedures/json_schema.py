@@ -35,12 +35,12 @@ def _of(model: type[BaseModel]) -> dict[str, Any]:
 
 
 def _as_read(node: Any) -> Any:
-    """Tripoint reads `item: 123` as text and `output: off` as false, which an editor's YAML does not."""
+    """Allow what Tripoint allows: `item: 123` as text, `output: off` as false, one name for a list."""
     if isinstance(node, list):
         return [_as_read(item) for item in node]
     if not isinstance(node, dict):
         return node
-    also = {"string": "number", "number": "string", "boolean": "string"}
+    also = {"string": "number", "number": "string", "boolean": "string", "array": "string"}
     node = {key: _as_read(value) for key, value in node.items()}
     if isinstance(kind := node.get("type"), str) and kind in also:
         node["type"] = [kind, also[kind]]
