@@ -91,12 +91,15 @@ def _values(record: Record, replayed: Replay, fit: Fit) -> Iterator[tuple[str, V
     for name in (each.name for each in fit.parameters if each.name in labels):
         yield result(name, labels[name], *from_fit(fit, itemgetter(name)))
 
-    watts = (replayed.signals["reference"] / trace.reference_ohms) ** 2 * warm
+    # The meter's gain cancels in a resistance, but enters the power twice.
+    volts = replayed.signals["voltage"]
+    watts = volts * replayed.signals["reference"] / trace.reference_ohms
     of_power = Budget().include(of_level(record, replayed, warm), watts / warm)
-    of_power.add(text("Drift of the current"), 2 * watts * replayed.current_spread, "A")
+    of_power.declare(text("Meter"), trace.channel.uncertainty.instrument, "V", volts, 2 * watts / volts)
     yield result("power", text("Power"), watts, of_power)
     budget = Budget().include(of_heating, 1 / watts)
     budget.add(text("Power"), heating / watts**2 * math.hypot(*(line.u for line in of_power.lines)))
+    budget.add(text("Drift of the current"), 2 * replayed.current_spread * heating / watts, "A")
     yield result("power_coefficient", text("Power coefficient"), heating / watts, budget)
 
     within = trace.step.settle_within / _PPM

@@ -1,7 +1,7 @@
 """Every channel with a reference shunt, in the circuit of its source."""
 
 import math
-from itertools import pairwise
+from statistics import fmean
 
 from daq.analysis.facts import known
 from daq.analysis.record import Attempt, Record
@@ -15,6 +15,7 @@ from procedures.steps.series import Series
 from simulators.world.circuit import Circuit, Jump, Lag, Shunt
 
 _THERMAL_EMF_VOLTS = 1e-6
+_DEFAULT_OHMS = 0.01
 
 
 class Shunts(Scene):
@@ -48,7 +49,8 @@ class Shunts(Scene):
                 gain=gain,
             )
 
-        gain = 1 + chance.gauss(0, 2e-5)  # Common to both inputs, so it cancels in the ratio.
+        volts = part.current * (part.resistance or _DEFAULT_OHMS)
+        gain = 1 + stage.draw(f"{name} meter", declared.instrument, "V", volts) / volts  # Of both inputs.
         if not stage.is_connected(reference):
             registered = known(stage.facts, reference.item)
             ohms = stated = registered.value or reference.resistance or 1e-3
@@ -67,7 +69,7 @@ class Shunts(Scene):
             gain = getattr(stage.inputs[reference.instrument][reference.channel], "gain", gain)
 
         gain *= 1 + stage.draw(f"{name} ratio", declared.ratio, "")
-        shunt = resistor("voltage", part.resistance or 0.01, part.self_heating, gain)
+        shunt = resistor("voltage", part.resistance or _DEFAULT_OHMS, part.self_heating, gain)
         shunt.wander, shunt.wander_seconds, shunt.chance = part.noise, part.correlation_time, chance
         for fault in stage.take_faults(name, self.faults):
             after = 0.8 * part.tau if fault.after is None else fault.after
@@ -93,6 +95,7 @@ class Shunts(Scene):
                 truth |= {
                     result_key(label, key): value for key, value in _heating(shunt, amperes, step).items()
                 }
+                truth[result_key(label, "power")] = self._watts_during(record, attempt, step.channel, amperes)
                 swept.setdefault(step.channel, set()).add(amperes)
         for channel in (channel for channel, currents in swept.items() if len(currents) > 1):
             truth[result_key(channel if len(swept) > 1 else "", "power_coefficient")] = _ppm_per_watt(
@@ -100,13 +103,20 @@ class Shunts(Scene):
             )
         return truth
 
+    def _watts_during(self, record: Record, attempt: Attempt, channel: str, amperes: float) -> float:
+        circuit = self._shunts[channel].circuit
+        settings = record.settings_of(record.plan.bench.source_of(channel), attempt)
+        # The world's clock starts afresh when a run is resumed.
+        origin = max(
+            (e.elapsed for e in record.events[: attempt.began.number] if e.kind == "resumed"), default=0
+        )
+        on_since = settings[-1].data["at"] - origin if settings else 0.0
+        factor = fmean(circuit.factor(moment - origin, on_since) for moment in _moments(attempt))
+        return (amperes * factor) ** 2 * self._ohms_during(record, attempt, channel)
+
     def _ohms_during(self, record: Record, attempt: Attempt, channel: str) -> float:
         shunt = self._shunts[channel]
         settings = record.settings_of(record.plan.bench.source_of(channel), attempt)
-        start, end = attempt.began.elapsed, attempt.events[-1].elapsed
-        moments = [
-            (early + late) / 2 for early, late in pairwise(start + (end - start) * n / 20 for n in range(21))
-        ]
         change = 0.0
         for size, lag in shunt.heating:
             warmth = Lag(lag.tau)
@@ -115,8 +125,13 @@ class Shunts(Scene):
                     setting.data["at"],
                     (setting.data["amperes"] * shunt.circuit.gain / shunt.rated_amperes) ** 2,
                 )
-            change += size * sum(map(warmth.at, moments)) / len(moments)
+            change += size * fmean(map(warmth.at, _moments(attempt)))
         return shunt.cold_ohms * (1 + change)
+
+
+def _moments(attempt: Attempt) -> list[float]:
+    start, end = attempt.began.elapsed, attempt.events[-1].elapsed
+    return [start + (end - start) * (n + 0.5) / 100 for n in range(100)]
 
 
 def _size(fault: InjectedFault, default: float) -> float:
@@ -137,7 +152,6 @@ def _heating(shunt: Shunt, amperes: float, step: Series) -> dict[str, float]:
         "cold_resistance": shunt.cold_ohms,
         "equilibrium_resistance": shunt.cold_ohms * (1 + change),
         "self_heating": change * 1e6,
-        "power": watts,
         "power_coefficient": _ppm_per_watt(shunt),
     }
     taus = sorted(lag.tau for _, lag in shunt.heating)

@@ -39,10 +39,13 @@ class Circuit:
         self.set_amperes = amperes
 
     def amperes(self) -> float:
-        now = self.time.monotonic()
-        drift = self._warm_up * math.exp((self._on_since - now) / 600)
+        return self.set_amperes * self.factor(self.time.monotonic(), self._on_since)
+
+    def factor(self, now: float, on_since: float) -> float:
+        """What flows over what is set."""
+        drift = self._warm_up * math.exp((on_since - now) / 600)
         drift += sum(size * math.sin(math.tau * now / period + phase) for size, period, phase in self._waves)
-        return self.set_amperes * self.gain * (1 + drift)
+        return self.gain * (1 + drift)
 
 
 @dataclass

@@ -28,6 +28,7 @@ channels:
       reference_drift: {half_width: 1 ppm}   # since that certificate
       reference_heating: 0.03 ppm            # the reference's own change under the current
       ratio: {half_width: 1.5 ppm}           # the meter, between its two inputs
+      instrument: {half_width: 35 ppm}       # the meter's gain, which matters only to the power
       thermal_emf: 1 nV                      # the change of each input's offset as the circuit warms
 
 simulation:                                  # read only by the simulators
