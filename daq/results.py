@@ -1,7 +1,6 @@
 """A stored run's result: showing it, finding it again, and leaving readings out of it."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +9,7 @@ from daq.analysis.result import Result, Value
 from daq.analysis.verdicts import as_check
 from daq.errors import BadInput
 from daq.files import write_whole
+from daq.register.entry import enter_run
 from daq.store.database import Store
 from daq.store.rows import Outcome, Run
 from daq.store.runs import (
@@ -130,18 +130,17 @@ def _ended(store: Store, run_id: str) -> Run:
 
 def publish(store: Store, run_id: str) -> list[str]:
     """Enter a new result in the register and write its report. Returns what went wrong, if anything."""
-    from daq.register.entry import enter_run
-    from daq.reports.html import html_report
-
     problems = []
-    actions: dict[str, Callable[[], object]] = {
-        "entered in the register": lambda: enter_run(store, run_id),
-        "written as a report": lambda: write_whole(report_path(store, run_id), html_report(store, run_id)),
-    }
-    for what, action in actions.items():
+    for what, action in (("entered in the register", enter_run), ("written as a report", _write_report)):
         try:
-            action()
+            action(store, run_id)
         except Exception as error:
             logging.getLogger(__name__).debug("Publishing failed.", exc_info=True)
             problems.append(f"Run {run_id} is stored, but could not be {what}: {error}")
     return problems
+
+
+def _write_report(store: Store, run_id: str) -> None:
+    from daq.reports.html import html_report  # It shows what this module gives.
+
+    write_whole(report_path(store, run_id), html_report(store, run_id))

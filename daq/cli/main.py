@@ -65,6 +65,11 @@ def execute(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
     try:
         rest = _take_options(arguments)
+        if options.debug:  # Shows the tracebacks of errors that a run records and survives.
+            import logging
+
+            logging.basicConfig()
+            logging.getLogger("daq").setLevel(logging.DEBUG)
         status = _application(rest)(rest or ["--help"], prog_name="tripoint", standalone_mode=False)
         sys.stdout.flush()
     except (KeyboardInterrupt, typer.Abort):
