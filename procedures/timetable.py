@@ -1,6 +1,7 @@
 """The timetable file: what the service runs, when, and whom it tells."""
 
 import re
+from contextlib import suppress
 from datetime import datetime, tzinfo
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -51,10 +52,11 @@ def _zone(name: str) -> str:
 
 
 def _date_and_time(written: object) -> datetime:
-    try:
-        return datetime.fromisoformat(str(written).strip())
-    except ValueError:
-        raise ValueError("write a date and time, as in 2026-01-31 02:00.") from None
+    with suppress(ValueError):
+        moment = datetime.fromisoformat(re.sub(r"[ T]+(\d:)", r" 0\1", str(written).strip()))
+        if 1970 < moment.year < 3000:
+            return moment
+    raise ValueError("write a date and time, as in 2026-01-31 02:00.")
 
 
 def _listed(given: object) -> object:

@@ -32,6 +32,7 @@ def send(url: str | None, subject: str, message: str) -> str | None:
 
     for name in ("apprise", "urllib3"):  # Both write URLs to their logs.
         logging.getLogger(name).propagate = False
+        logging.getLogger(name).setLevel(logging.WARNING)
     explanation, log = _FirstWarning(logging.WARNING), logging.getLogger("apprise")
     log.addHandler(explanation)
     try:
@@ -53,8 +54,8 @@ def without_secrets(text: str, url: str) -> str:
     >>> without_secrets("Login of lab with p@ss refused.", "mailto://lab:p%40ss@localhost")
     'Login of … with …@… refused.'
     """
-    after_scheme = url.partition("://")[2] or url
-    words = set(re.findall(r"\w+", f"{after_scheme} {unquote(after_scheme)}".lower()))
+    values = re.sub(r"^\w+://|[?&](?:to|from|user|pass|name|mode|smtp)=", " ", url)
+    words = set(re.findall(r"\w+", f"{values} {unquote(values)}".lower()))
     return re.sub(r"\w+", lambda word: "…" if word[0].lower() in words else word[0], text)
 
 

@@ -48,7 +48,7 @@ jobs:
 _NOMINAL_OHMS, _TOLERANCE_PPM = 10.0, 8.0
 _REFERENCE_OHMS, _REFERENCE_U_PPM = 10.000012, 0.15  # As the bench states them.
 _CERTIFICATES, _CERTIFICATE_U_PPM = 3, 0.25
-_SERVICE_YEARS = 6
+_YEARS_AGO = 7
 _OUTAGE = timedelta(days=9)
 
 
@@ -60,7 +60,7 @@ class _Standard:
     knocked: datetime | None = None
 
     def ppm(self, when: datetime) -> float:
-        return 1.4 + 1.15 * ((when - self.origin) / YEAR) - 3.0 * bool(self.knocked and when > self.knocked)
+        return -1.8 + 1.15 * ((when - self.origin) / YEAR) - 3.0 * bool(self.knocked and when > self.knocked)
 
     def ohms(self, when: datetime) -> float:
         return _NOMINAL_OHMS * (1 + 1e-6 * self.ppm(when))
@@ -93,7 +93,7 @@ def run_demo(
 ) -> tuple[dict[str, Any], str, bool]:
     """The document, the text, and whether it went as designed. `speed` paces only the runs themselves."""
     today = REAL_TIME.now().replace(hour=9, minute=0, second=0, microsecond=0)
-    clock = VirtualClock(today - _SERVICE_YEARS * YEAR)
+    clock = VirtualClock(today - _YEARS_AGO * YEAR)
     standard = _Standard(clock.now() - (_CERTIFICATES - 0.5) * YEAR)
     item = _register(store, standard, clock.now(), random.Random(f"{seed} certificates"))
     say(f"{item} drifts by about 1 ppm a year. The service starts on {clock.now():%Y-%m-%d}.")

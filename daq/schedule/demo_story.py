@@ -1,13 +1,14 @@
 """What `demo recalibration` has to show: the history beside the hidden truth, the alerts, and the plot."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from daq.cli.output import table
+from daq.drift.study import NewCalibration
 from daq.register.standing import Standing
 from daq.reports.drift_plot import drift_plot
 from daq.results import summary
@@ -59,8 +60,15 @@ class Story:
         return self.store.folder("reports") / f"{self.standing.item.id}-drift.png"
 
     def plot(self) -> bytes:
-        assert self.standing.study is not None
-        return drift_plot(self.standing.study, ".png")
+        """The held result is drawn against the prediction, with its En."""
+        study, held = self.standing.study, self.standing.history[-1].finding
+        assert study is not None
+        *earlier, last = study.history.calibrations
+        history = replace(
+            study.history, name=f"{study.history.name} (SIMULATED)", calibrations=tuple(earlier)
+        )
+        new = NewCalibration(last.when, last.value, held.U or 0)
+        return drift_plot(replace(study, history=history, new=new), ".png")
 
     def document(self) -> dict[str, Any]:
         return summary(self.store, find_run(self.store, self.history[-1]["run"])) | {

@@ -63,6 +63,10 @@ class Dispatcher:
         now = self._clock.now()
         if firing.run is None:
             return self._follow_sync(firing, now)
+        job = timetable.jobs.get(firing.job)
+        if job and job.bench:
+            with suppress(InvalidFile):  # A run that is just starting has not yet claimed its instruments.
+                self._note_needs(firing, job)
         # In this order: once the process is gone, the run's record can no longer change.
         alive = self._launcher.is_alive(firing.run)
         if alive or is_owned(self._store, firing.run):
@@ -71,11 +75,11 @@ class Dispatcher:
         if run := self._run_of(firing):
             if run.outcome != "running" and not is_owned(self._store, run.id):
                 self._launcher.release(run.id)
-                job = timetable.jobs.get(firing.job)
                 self.end(firing, run.outcome, self._news.of_a_run(run, firing, job.item if job else None))
         elif alive is not None:
             complaint = self._launcher.release(firing.run) or "Its process ended before the run began."
             if " is in use by " in complaint.splitlines()[-1]:  # Someone was quicker.
+                self._needs.pop(firing.number, None)
                 self._ledger.amend(firing, state="queued", message=complaint.splitlines()[-1])
             else:
                 self._fail(firing, "refused", complaint)
@@ -93,9 +97,12 @@ class Dispatcher:
         self._news.of_a_failure(firing, outcome, message)
         self.end(firing, outcome, message)
 
-    def _start_run(self, firing: Firing, job: Job, ahead: list[Firing]) -> None:
+    def _note_needs(self, firing: Firing, job: Job) -> None:
         if firing.number not in self._needs:
             self._needs[firing.number] = {} if job.simulate else _instruments(plan_of(job, self._lab))
+
+    def _start_run(self, firing: Firing, job: Job, ahead: list[Firing]) -> None:
+        self._note_needs(firing, job)
         if obstacle := self._obstacle(self._needs[firing.number], ahead):
             self._news.of_a_wait(firing, obstacle)
             return self._wait(firing, obstacle)

@@ -67,7 +67,7 @@ class Keeper:
                         each for each in unfinished if each.state == "running" or each.number < firing.number
                     ]
                     self._dispatcher.start(firing, timetable, ahead)
-                else:
+                elif timetable.jobs or self.in_force.content:  # Without any timetable it stays queued.
                     self._dispatcher.end(
                         firing, "cancelled", "The job was paused or removed before it began."
                     )

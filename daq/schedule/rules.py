@@ -8,7 +8,8 @@ from daq.register.standing import Standing
 from daq.schedule.ledger import Account, Firing
 from procedures.cron import Cron
 from procedures.timetable import DAY_SECONDS, BeforeDrift, Job, WhenDue
-from procedures.units import duration
+
+_UNITS = {"yr": 31_557_600, "d": 86_400, "month": 2_629_800, "h": 3600, "min": 60}
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def _before_expiry(rule: WhenDue | BeforeDrift, standing: Standing, calibrated: 
 def _before_drift(rule: BeforeDrift, standing: Standing, calibrated: datetime) -> Due:
     if standing.item.limits is None or standing.study is None:
         return Due(None, f"{rule.item} has no value with a tolerance to predict; use when_due")
-    longest = f"the longest interval, {duration(rule.max_interval)}"
+    longest = f"the longest interval, {_exactly(rule.max_interval)}"
     candidates = [(calibrated + timedelta(seconds=rule.max_interval), longest)]
     if not (standing.study.forecast.knows_drift and standing.study.forecast.knows_scale):
         candidates.append((calibrated, f"the drift of {rule.item} is not known yet"))
@@ -91,7 +92,7 @@ def _before_drift(rule: BeforeDrift, standing: Standing, calibrated: datetime) -
     when, why = min(candidates)
     earliest = calibrated + timedelta(seconds=rule.min_interval)
     if when < earliest:
-        return Due(earliest, f"{why}; the shortest interval, {duration(rule.min_interval)}")
+        return Due(earliest, f"{why}; the shortest interval, {_exactly(rule.min_interval)}")
     return Due(when, why)
 
 
@@ -103,10 +104,7 @@ def _cron_after(cron: Cron, moment: datetime, zone: tzinfo) -> datetime:
 def _exactly(seconds: float) -> str:
     """
     >>> _exactly(86400), _exactly(5400), _exactly(365.25 * 86400), _exactly(2.5)
-    ('1 d', '90 min', '365.25 d', '2.5 s')
+    ('1 d', '90 min', '1 yr', '2.5 s')
     """
-    if seconds >= 28 * DAY_SECONDS:
-        return f"{seconds / DAY_SECONDS:.10g} d"
-    units = (("d", DAY_SECONDS), ("h", 3600), ("min", 60))
-    unit, size = next(((unit, size) for unit, size in units if seconds % size == 0), ("s", 1))
+    unit, size = next(((unit, size) for unit, size in _UNITS.items() if seconds % size == 0), ("s", 1))
     return f"{seconds / size:.10g} {unit}"

@@ -1,0 +1,29 @@
+from datetime import datetime
+from pathlib import Path
+
+from daq.register.standing import standing_of
+from daq.schedule import steering
+from daq.store.database import Store
+
+
+def test_years_of_drift_are_followed_and_a_jump_is_held_twice_on_one_store(tripoint):
+    finished = tripoint("demo", "recalibration", "--json")
+    assert finished.status == 0, finished.err
+    document = finished.json
+    *before, jumped = runs = [each for each in document["history"] if each["run"]]
+    dates = [datetime.fromisoformat(each["date"]) for each in runs]
+    assert (dates[-1] - dates[0]).days > 4 * 365
+    assert all(abs(each["truth"] / 10 - 1) < 8e-6 for each in before)
+    assert all(abs(each["value"] - each["truth"]) < 1.5 * each["U"] for each in runs)
+    assert "tolerance" in before[-1]["why"]
+    assert (jumped["status"], jumped["run"], document["simulated"]) == ("held", document["run"], True)
+    assert jumped["en"] < -1
+    assert {"missed", "held"} <= {alert["kind"] for alert in document["alerts"]}
+    assert Path(document["plot"]).read_bytes().startswith(b"\x89PNG")
+    with Store() as store:
+        assert standing_of(store, document["item"]).current.finding.run == before[-1]["run"]
+        assert steering.recent_firings(store) == []
+
+    again = tripoint("demo", "recalibration", "--seed", 1)
+    assert again.status == 0, again.err
+    assert "SIM-10R-2 is held for review" in again.out
