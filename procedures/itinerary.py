@@ -180,10 +180,9 @@ def _problems(itinerary: Itinerary, request: Calibrate) -> Iterator[str]:
         lacking = [point for point in form.points if point not in {site.point for site in sites}]
         exact = request.method == "exact" or (request.method is None and all(site.point for site in sites))
         if WATER in lacking or (lacking and exact):
-            yield f"needs {', '.join(lacking)} for sub-range {form.name}. Add a step, or change the sub-range."
+            yield f"needs {', '.join(lacking)} for sub-range {form.name}. Add a step, or choose another."
             return
-        if outside := [t for t in distinct if not form.limits_celsius[0] <= t <= form.limits_celsius[1]]:
-            yield f"is measured at {outside[0]:g} °C, far outside sub-range {form.name}. Change the sub-range."
+        distinct = {t for t in distinct if form.limits_celsius[0] <= t <= form.limits_celsius[1]}
         needed += 1
     elif request.method == "exact":
         yield "cannot be solved exactly, which is for ITS-90. Remove the method."

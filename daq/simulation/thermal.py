@@ -16,7 +16,7 @@ _LAG_SECONDS = {"its90": 25.0, "cvd": 8.0, "tc": 12.0}
 _BAD_POINT_KELVIN = {"its90": -0.04, "cvd": -0.15, "tc": -1.0}
 _STRAIN_KELVIN = 3e-3
 _PLATINUM_PER_KELVIN = 3.99e-3
-_GOOD_SET_POINTS = 5  # Before a bad one in a bath, so that there are enough to predict it.
+_BAD_SET_POINT, _BAD_SECONDS = 6, 600.0  # Late enough for the points before it to predict it.
 
 
 @dataclass
@@ -27,7 +27,7 @@ class _Placement:
 
 
 class Thermal(Scene):
-    """Takes each thermometer of a bench with cells or baths, unless it is given a `temperature` of its own."""
+    """Takes each thermometer of a bench with cells or baths, unless it has a `temperature` of its own."""
 
     faults = ("bad-point", "no-freeze", "strain")
 
@@ -39,7 +39,7 @@ class Thermal(Scene):
         self._placements: dict[str, _Placement] = {}
         self._bad: dict[str, float] = {}
         self._strains: dict[str, float] = {}
-        self._settings: list[float] = []
+        self._first_read: dict[tuple[float, float], float] = {}  # By a bath's setting, the first being none.
         bench = stage.bench
         own = [
             name
@@ -93,17 +93,17 @@ class Thermal(Scene):
         return self._placements[name].place or self._places.likeliest()
 
     def _badly_seated(self, name: str, place: str | None) -> float:
-        """In a tin cell until it is seated again; with no such cell, for a while at one set point of a bath."""
+        """In a tin cell until it is seated again; with no such cell, briefly at one set point."""
         if name not in self._bad:
             return 0.0
-        cells = self.stage.bench.cells
+        cells, now = self.stage.bench.cells, self.stage.clock.monotonic()
         if any(cell.point == "Sn" for cell in cells.values()):
             in_tin = place in cells and cells[place].point == "Sn"
             return self._bad[name] * (in_tin and self._placements[name].moves < 2)
-        nominal, since = self._places.nominal(place)
-        if since > 0 or nominal != self._places.nominal(None)[0]:
-            self._settings += [since] * (since not in self._settings)
-        return self._bad[name] * (len(self._settings) == _GOOD_SET_POINTS + 1)
+        first_read = self._first_read.setdefault(self._places.nominal(place), now)
+        return self._bad[name] * (
+            len(self._first_read) == _BAD_SET_POINT + 1 and now < first_read + _BAD_SECONDS
+        )
 
     def act(self, action: Mapping[str, str]) -> None:
         if (cell := action.get("nucleate")) in self._places.cells:

@@ -79,7 +79,7 @@ class Places:
         return self.by_hand.get(place or "", ROOM_CELSIUS), 0.0
 
     def likeliest(self) -> str | None:
-        """Where a thermometer is that nobody has moved: in what was set last, or else in a maintained cell."""
+        """Where an unmoved thermometer is: in what was set last, or else in a maintained cell."""
         bench, candidates = self._stage.bench, list[tuple[float, float, str]]()
         for name, cell in bench.cells.items():
             if cell.furnace and (set_point := self.furnaces[cell.furnace].set_point) is not None:

@@ -106,8 +106,11 @@ class HiddenSensor:
         return self._on_curve(celsius + self._departure(celsius))
 
     def in_use(self, celsius: float) -> float:
-        """The kelvins by which a thermocouple's wires make it differ in its user's furnace."""
-        return self._draw("inhomogeneity", self.channel.uncertainty.inhomogeneity, "K", "in use", of=celsius)
+        """The kelvins by which it differs for its user, through its wires or the scale's non-uniqueness."""
+        stated = self.channel.uncertainty
+        if self.channel.family == "its90" and not 0 <= celsius <= T90["Zn"]:
+            return self._draw("non-uniqueness", stated.non_uniqueness, "K")
+        return self._draw("inhomogeneity", stated.inhomogeneity, "K", "in use", of=celsius)
 
     def _departure(self, celsius: float) -> float:
         if self._certified:

@@ -24,13 +24,16 @@ class _Visit:
         self._in_well: str | None = None
 
     def measure(self, suspects: Collection[str]) -> None:
-        """A suspect point is measured again on the same plateau. After any other failure it is made anew."""
+        """A suspect point is measured again on its plateau, if that lasts. Any other is made anew."""
         session, step = self._session, self._step
         vigil = Vigil(session, step, step.watcher)
         self._insert(vigil, step.watcher, again=step.watcher in suspects)
         if self.furnace:
-            if not (suspects and self._arrest):
-                self._arrest = Realisation(vigil, step, self.furnace).arrest()
+            realisation = Realisation(vigil, step, self.furnace)
+            level = realisation.still_held() if suspects else None
+            self._arrest = (
+                (level, self._arrest[1]) if level is not None and self._arrest else realisation.arrest()
+            )
             session.note("arrest", f'Latent heat holds "{step.cell}".', at=self._arrest[1])
         self._settle(vigil, step.watcher)
         self._block(vigil, step.watcher, "first", step.readings // 2)
@@ -71,9 +74,9 @@ class _Visit:
             )
         if abs(level) > own.within:
             raise GivenUp(
-                f"{name} is steady at about {own.celsius + level:.2f} °C, which is not the {vigil.site.point} "
-                f'point ({own.celsius:.2f} °C). Check that it is in "{step.cell}", and that the cell is on its '
-                'plateau. For a thermometer far from its standard curve, give a larger "within".'
+                f"{name} is steady at about {own.celsius + level:.2f} °C, which is not the "
+                f'{vigil.site.point} point ({own.celsius:.2f} °C). Check that it is in "{step.cell}", '
+                'and the cell on its plateau. For a thermometer far from its standard curve, give "within".'
             )
 
     def _read(self, vigil: Vigil, name: str) -> None:

@@ -1,4 +1,4 @@
-"""What the steps that calibrate thermometers share: moving them, waiting until they are steady, and review."""
+"""What the steps that calibrate thermometers share: moves, the wait for steadiness, and review."""
 
 from collections.abc import Callable, Collection, Sequence
 from itertools import count
@@ -154,15 +154,14 @@ def reviewed(
         latest = measured_in(record, record.attempts[-1])
         alarm = Alarm(session, step)
         alarm.review(check for _, check in latest.checks)
-        earlier = [
-            measured_in(record, each)
-            for each in record.standing
-            if each.finished
-            and each.planned.number < planned.number
-            and isinstance(each.planned.step, Immersion)
-        ]
+        earlier = []
+        for each in record.standing:
+            if each.planned.number < planned.number and isinstance(each.planned.step, Immersion):
+                session.attend()
+                earlier.append(measured_in(record, each))
         found: dict[str, Check] = {}
         for name in step.thermometers:
+            session.attend()
             thermometer = Thermometer(session.plan.thermometers[name], [*earlier, latest])
             if (check := suspicion(thermometer, planned.number)) and check.status == "fail":
                 found[name] = check

@@ -35,13 +35,28 @@ class Realisation:
                 self._set(-step.hold)
                 return found.level, found.start
             if nucleations_left:
-                text = f'"{step.cell}" is supercooled. Start its freeze, with a cold rod or by lifting it briefly.'
+                text = f'"{step.cell}" is supercooled. Start its freeze with a cold rod, or by lifting it.'
                 vigil.ask(text, nucleate=step.cell)
+        point = vigil.site.celsius
         raise GivenUp(
             f'"{step.cell}" did not {self._change}: it followed "{self._furnace}" to a steady '
-            f"{vigil.site.celsius + found.level:.2f} °C with no arrest, and its point is {vigil.site.celsius:.2f} °C. "
+            f"{point + found.level:.2f} °C with no arrest, and its point is {point:.2f} °C. "
             'Check the true temperature of the furnace, or give a larger "induce".'
         )
+
+    def still_held(self) -> float | None:
+        """The monitor's level if the plateau lasts. It has been moved, so its old level is no guide."""
+        vigil, step = self._vigil, self._step
+        vigil.doing("check that the plateau lasts")
+        awaited, limit = (
+            f'"{step.cell}" did not settle',
+            max(step.hold / 20, vigil.gauges[step.watcher].drift),
+        )
+        before = vigil.steady(step.watcher, limit, awaited).level
+        self._set(-step.hold / 2)
+        after = vigil.steady(step.watcher, limit, awaited).level
+        self._set(-step.hold)
+        return None if follows(after - before, self._side * step.hold / 2, step.hold / 2) else after
 
     def _prepared(self) -> float:
         """Melt all of it, and return the monitor's level a little above the point."""

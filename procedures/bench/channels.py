@@ -64,6 +64,8 @@ class ChannelUncertainty(Schema):
     """The thermometer's own: hysteresis, strain, oxidation and leakage."""
     self_heating: Annotated[Declared, stated_in("K", "%")] | None = None
     """Of a resistance thermometer; in %, of the correction to zero power."""
+    non_uniqueness: Annotated[Declared, stated_in("K")] | None = None
+    """Of ITS-90 below 0 °C and above the zinc point, where the published estimates are incomplete."""
     junction: Annotated[Declared, stated_in("K")] | None = None
     """The temperature of a thermocouple's reference junction."""
     inhomogeneity: Annotated[Declared, stated_in("K", "%")] | None = None
@@ -133,7 +135,7 @@ class Channel(Schema):
 
     @property
     def watched_unit(self) -> str:
-        """An interlock watches the voltage across a shunt, which has no resistance to show while it is off."""
+        """An interlock watches the voltage across a shunt, which shows no resistance while it is off."""
         return "V" if self.reference else self.unit
 
     @property

@@ -99,7 +99,8 @@ class Wiring:
             if owner != name:
                 self.fine((*place, "resource"), f'"{name}" has the same resource as "{owner}". Correct one.')
             if bench.plays(name, CurrentSource) and instrument.limits.current is None:
-                message = f'"{name}" has no current limit, so a slip could destroy a shunt. Add limits: {{current: ...}}.'
+                remedy = "Add limits: {current: ...}."
+                message = f'"{name}" has no current limit, so a slip could destroy a shunt. {remedy}'
                 self.document.warnings.append(self.document.problem(place, message))
 
     def _check_input(

@@ -11,7 +11,7 @@ _FORGOTTEN_LAGS = 20
 
 
 class Thermometer:
-    """`signal` gives Ω or V from the sensor's temperature, and `warming` kelvins from that and the current."""
+    """`signal` gives Ω or V from its temperature, and `warming` kelvins from that and the current."""
 
     def __init__(
         self,
@@ -28,7 +28,7 @@ class Thermometer:
         self._warmth: Lag | None = None
 
     def celsius(self) -> float:
-        """Takes the surroundings to have changed steadily since it was last asked, unless that is long ago."""
+        """Takes the surroundings to have changed steadily since it was last asked, if that was lately."""
         now, outside = self._time.monotonic(), self._surroundings()
         if (seconds := now - self._then) > _FORGOTTEN_LAGS * self._lag:
             self._celsius = outside

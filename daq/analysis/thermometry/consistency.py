@@ -67,8 +67,10 @@ def _judged(
         status = "fail" if score > student_factor(dof, 1 - _FAIL_RISK / tests) else "warn"
     if status == "fail" and point.signal.missing and curve:
         # With an incomplete budget, only the scatter of the other points can convict one.
-        if not curve.dof or score < curve.birge_ratio() * student_factor(curve.dof, 1 - _WARN_RISK / tests):
-            status = "warn"
+        bound = (
+            curve.birge_ratio() * student_factor(curve.dof, 1 - _WARN_RISK / tests) if curve.dof else math.inf
+        )
+        status = "fail" if score > bound else "warn"
     return Discrepancy(point, kelvins, status, others)
 
 
@@ -76,14 +78,14 @@ def suspicion(thermometer: Thermometer, step: int) -> Check | None:
     """While a run goes on: whether the point just measured fits those before it. None if they cannot tell."""
     if step in thermometer.waters:
         return water_stability(thermometer, only_latest=True)
-    point = next((each for each in thermometer.observations if each.stop.step == step), None)
+    point = next((each for each in thermometer.in_range if each.stop.step == step), None)
     if point is None or thermometer.itinerary.request is None:
         return None
-    others = [each for each in thermometer.observations if each is not point]
+    others = [each for each in thermometer.in_range if each is not point]
     found = discrepancy(thermometer.equation, point, others)
     if found is None and thermometer.is_sprt:
         found = _by_proportion(thermometer.equation, point, others)
-    return found and Check("consistent", found.status, f"{thermometer.name}: {found}")
+    return Check("consistent", found.status, f"{thermometer.name}: {found}") if found else None
 
 
 def _by_proportion(
@@ -105,12 +107,9 @@ def _by_proportion(
 
 def discrepancies(thermometer: Thermometer) -> Iterator[Discrepancy]:
     """Of each check point from the curve or, with none, of each point from the curve through the others."""
-    spare = [
-        each for each in thermometer.observations if not any(each is used for used in thermometer.defining)
-    ]
-    for point in spare + (
-        thermometer.defining if len(thermometer.defining) > len(thermometer.equation.names) else []
-    ):
+    spare = [each for each in thermometer.in_range if each not in thermometer.defining]
+    redundant = len(thermometer.defining) > len(thermometer.equation.names)
+    for point in thermometer.in_range if redundant else spare:
         others = [each for each in thermometer.defining if each is not point]
         if found := discrepancy(thermometer.equation, point, others):
             yield found
@@ -118,12 +117,12 @@ def discrepancies(thermometer: Thermometer) -> Iterator[Discrepancy]:
 
 def consistency(found: Sequence[Discrepancy], curve: FittedCurve) -> Check:
     if not found:
-        message = "The curve passes through every point by construction, so nothing checks it. Measure a spare point."
+        message = "The curve must pass through every point, so nothing checks it. Measure a spare point."
         return Check("consistent", "warn", message)
     worst = max(found, key=lambda each: (each.status == "fail", each.status == "warn", each.score))
     if worst.status == "pass":
         return Check("consistent", "pass", str(worst))
-    if len(curve.points) < len(found) and not any(worst.point is used for used in curve.points):
+    if worst.point in curve.discounted:
         return Check("consistent", "warn", f"{worst} The robust fit discounts it.")
     culprit = "It" if len(worst.others) > len(curve.theta) else "It, or one of those,"
     return Check("consistent", worst.status, f"{worst} {culprit} should be measured again, or excluded.")

@@ -18,7 +18,7 @@ _LEAST_KELVIN = 1e-6  # So that a point with nothing declared and no scatter sti
 _MISFIT_PROBABILITY = 0.05
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observation:
     """A point in its equation's terms: for an SPRT the signal is W."""
 
@@ -37,6 +37,7 @@ class FittedCurve:
 
     def __init__(self, equation: Equation, points: Sequence[Observation]) -> None:
         self.equation, self.points = equation, list(points)
+        self.discounted: list[Observation] = []  # By a robust method.
         self.dof = len(points) - len(equation.names)
         self.own_u = _own_uncertainties(equation, points)
         celsius, signals = np.array([p.celsius for p in points]), np.array([p.signal.value for p in points])
@@ -93,6 +94,7 @@ def robust_curve(equation: Equation, points: Sequence[Observation], method: str)
     )
     trusted = [point for index, point in enumerate(points) if index not in fit.discounted]
     curve = FittedCurve(equation, trusted) if len(plain.theta) <= len(trusted) < len(points) else plain
+    curve.discounted = [point for point in points if point not in curve.points]
     robust = equation.working([fit[name].value for name in equation.names])
     curve.theta = [
         (each + error(text("Choice of estimator"), value - each.value)).at(value)

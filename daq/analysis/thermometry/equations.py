@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from daq.analysis.result import Text, text
-from daq.analysis.thermometry.uncertain import Uncertain, declared, error, lacking
+from daq.analysis.thermometry.uncertain import Uncertain, declared, error
 from fitting.arrays import Array
 from fitting.errors import FitError
 from fitting.scales.fixed_points import T90
@@ -49,7 +49,7 @@ class Equation(ABC):
     def terms(self, celsius: float, theta: Sequence[float]) -> Array: ...
 
     def influence(self, celsius: Array, signals: Array, u: Array) -> Array:
-        """The change of each θ with each signal, by weighted least squares. Raises FitError if undetermined."""
+        """dθ/d(signal) for weighted least squares. Raises FitError if the points do not determine θ."""
         design = np.array([self.terms(t, ()) for t in celsius])
         order = np.argsort(celsius)
         distinct = design[order[np.diff(celsius[order], prepend=-np.inf) > _SAME_POINT_KELVIN]]
@@ -119,8 +119,17 @@ class Its90(Equation):
             (text("Non-uniqueness, choice of sub-range"), subrange_inconsistency_kelvin(celsius)),
             (text("Non-uniqueness, choice of thermometer"), thermometer_non_uniqueness_kelvin(celsius)),
         ):
-            found += lacking(source) if math.isnan(kelvins) else error(source, kelvins, interval)
+            if not math.isnan(kelvins):
+                found += error(source, kelvins, interval)
         return found * self.slope(celsius)
+
+    def in_use(self, celsius: float) -> Uncertain:
+        if not math.isnan(
+            subrange_inconsistency_kelvin(celsius) + thermometer_non_uniqueness_kelvin(celsius)
+        ):
+            return Uncertain()
+        source = text("Non-uniqueness, below 0 °C and above the zinc point")
+        return declared(source, self.channel.uncertainty.non_uniqueness, "K") * self.slope(celsius)
 
 
 class CallendarVanDusen(Equation):
@@ -170,7 +179,7 @@ class ThermocoupleDeviation(Equation):
         return terms
 
     def in_use(self, celsius: float) -> Uncertain:
-        """Another furnace puts its gradient on another length of wire. No number of points averages that out."""
+        """Another furnace puts its gradient on another length of wire. More points do not help."""
         stated = self.channel.uncertainty.inhomogeneity
         return declared(text("Inhomogeneity, in use"), stated, "K", of=celsius) * self.slope(celsius)
 

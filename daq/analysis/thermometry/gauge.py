@@ -1,4 +1,4 @@
-"""Reads a thermometer in kelvins near one temperature, well enough to find a plateau before it is calibrated."""
+"""Reads an uncalibrated thermometer in kelvins near one temperature, well enough to find a plateau."""
 
 import math
 from dataclasses import dataclass

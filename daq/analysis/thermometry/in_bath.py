@@ -31,9 +31,9 @@ def in_bath(record: Record, attempt: Attempt, step: Comparison) -> Measured:
     groups = list(record.points(attempt))
     readings = [reading for group in groups for reading in group]
     cycles = [group for group in groups if len(group) == len(step.order)]
-    kept = [reading for reading in readings if not record.is_excluded([reading])]
+    stuck = stuck_checks(record, attempt, readings)
     checks: list[tuple[str | None, Check]] = [
-        (None if name == step.reference else name, check) for name, check in stuck_checks(kept).items()
+        (None if name == step.reference else name, check) for name, check in stuck.items()
     ]
     points = {}
     for name in step.thermometers:
@@ -96,7 +96,7 @@ def _compared(
 def _temperature(
     record: Record, attempt: Attempt, step: Comparison, reading: float
 ) -> tuple[Uncertain, bool]:
-    """By the reference, and whether that is an extrapolation. The register's figures go before the bench's."""
+    """By the reference, and whether it is extrapolated. The register's figures go before the bench's."""
     name, channel = step.reference, record.plan.bench.channels[step.reference]
     sensor, registered = characteristic(channel, record.facts), known(record.facts, channel.item)
     signal, site = reading * per_reading(channel), step.site(record.plan.bench)

@@ -85,7 +85,7 @@ class _Plateau:
         return Check("plateau", "fail", f"{found}, and {limit * 1e3:g} mK is allowed. {remedy}")
 
     def slope_error(self, seconds: float) -> Uncertain:
-        """What the plateau lost, at the monitor's rate, between its start and this moment. It is not corrected."""
+        """What the plateau had lost by this moment, at the monitor's rate. It is counted, not corrected."""
         source = text("Slope of the plateau")
         if (fall := self.fall()) is None:
             return lacking(source)
@@ -100,6 +100,12 @@ class _Plateau:
         for purpose in ("measuring", "second"):
             if len(values := self.block(name, purpose).values) > 1:
                 yield _steadiness(name, own, values)
+        first, second = (self.block(name, purpose).values for purpose in ("measuring", "second"))
+        if first and second and len({*first, *second}) == 1:
+            message = (
+                f"{name} gave one and the same value at both currents. The bridge is stuck, or too coarse."
+            )
+            yield Check("stuck", "fail", message)
 
     def point(self, name: str) -> Point | None:
         record, step = self.record, self.step
@@ -131,13 +137,11 @@ def on_plateau(record: Record, attempt: Attempt, step: FixedPoint) -> Measured:
     plateau = _Plateau(record, attempt, step)
     points = {name: point for name in step.thermometers if (point := plateau.point(name))}
     wanted = [name for name in step.thermometers if plateau.taken(name, "measuring", "second")]
-    kept = [reading for reading in plateau.readings if not record.is_excluded([reading])]
+    stuck = stuck_checks(record, attempt, plateau.readings)
     checks: list[tuple[str | None, Check]] = []
     if wanted:
         checks.append((None, plateau.check()))
-        checks += [
-            (None if name == step.watcher else name, check) for name, check in stuck_checks(kept).items()
-        ]
+        checks += [(None if name == step.watcher else name, check) for name, check in stuck.items()]
         checks += [(name, check) for name in wanted for check in plateau.findings(name)]
     return Measured(attempt, plateau.readings, points, checks)
 
@@ -151,7 +155,7 @@ def _steadiness(name: str, own: Gauge, values: Sequence[float]) -> Check:
 
 
 def certified_offset(cell: Cell, value: float | None, unit: str) -> float:
-    """How much warmer than its point a cell is: by the register's value if it has one, or else the bench's."""
+    """How much warmer than its point a cell is, by the register or else by the bench."""
     if value is None:
         return cell.offset
     offset = value - cell.fixed_point.celsius - (273.15 if unit == "K" else 0.0)

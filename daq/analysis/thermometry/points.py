@@ -7,6 +7,7 @@ from daq.analysis.offsets import zero_before
 from daq.analysis.record import Attempt, Record
 from daq.analysis.result import Text, text
 from daq.analysis.thermometry.uncertain import Influence, Uncertain, declared, lacking, total
+from daq.analysis.verdicts import located
 from daq.store.rows import StoredReading
 from fitting.live import Repeats
 from fitting.verdict import Check
@@ -39,17 +40,26 @@ def per_reading(channel: Channel) -> float:
     return 1e3 if channel.voltage else 1.0
 
 
-def stuck_checks(readings: Iterable[StoredReading]) -> dict[str, Check]:
-    watches: dict[str, Repeats] = {}
+def stuck_checks(record: Record, attempt: Attempt, readings: Iterable[StoredReading]) -> dict[str, Check]:
+    """By channel. One that gave a single value throughout is judged with the step's earlier attempts."""
+    streams: dict[str, list[float]] = {}
     for reading in readings:
-        if reading.value is not None:
-            watches.setdefault(reading.channel, Repeats()).add(reading.value)
-    return {
-        name: Check("stuck", "fail", f"{name}: {watch.check.message}")
-        if watch.check.status == "fail"
-        else watch.check
-        for name, watch in watches.items()
-    }
+        if reading.value is not None and not record.is_excluded([reading]):
+            streams.setdefault(reading.channel, []).append(reading.value)
+    earlier = [
+        each
+        for each in record.attempts
+        if each.planned.number == attempt.planned.number and each.number < attempt.number
+    ]
+    checks = {}
+    for name, values in streams.items():
+        watch = Repeats()
+        before = (r for each in earlier for group in record.points(each) for r in group if r.channel == name)
+        for value in [*((r.value for r in before) if len(set(values)) == 1 else ()), *values]:
+            if value is not None:
+                watch.add(value)
+        checks[name] = located(name, [watch.check])[0]
+    return checks
 
 
 def valued_check(name: str, readings: Sequence[StoredReading]) -> Check:

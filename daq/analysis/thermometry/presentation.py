@@ -59,9 +59,9 @@ def _points_table(statement: Statement) -> Table:
     )
     if curve := statement.curve:
         # An exact solution has no residuals at its own points, and zeros there would pass for a perfect fit.
+        checked = [p for p in statement.thermometer.in_range if curve.dof or not _is_used(statement, p)]
         residuals = tuple(
-            None if not curve.dof and _is_used(statement, point) else _residual_kelvin(statement, point) * 1e3
-            for point in points
+            _residual_kelvin(statement, point) * 1e3 if point in checked else None for point in points
         )
         if any(residual is not None for residual in residuals):
             places = 2 if statement.thermometer.is_sprt else 1
@@ -108,7 +108,7 @@ def _calibration_table(statement: Statement) -> Table:
 
 
 def _is_used(statement: Statement, point: Observation) -> bool:
-    return statement.curve is not None and any(point is used for used in statement.curve.points)
+    return statement.curve is not None and point in statement.curve.points
 
 
 def _residual_kelvin(statement: Statement, point: Observation) -> float:
@@ -121,7 +121,10 @@ def deviation_figure(statement: Statement, superseded: Sequence[Observation]) ->
     """The deviation from the standard curve, and beneath it the residuals within the curve's own band."""
     equation, in_microvolts = statement.equation, "deviation" in statement.units
     grid = sorted(
-        {*np.linspace(*statement.range_celsius, _GRID).tolist(), *(p.celsius for p, _ in statement.at_points)}
+        {
+            *np.linspace(*statement.range_celsius, _GRID).tolist(),
+            *(p.celsius for p in statement.thermometer.in_range),
+        }
     )
     curve = {celsius: statement.on_curve(celsius) for celsius in (*grid, *(p.celsius for p in superseded))}
 
@@ -146,7 +149,7 @@ def deviation_figure(statement: Statement, superseded: Sequence[Observation]) ->
             y=tuple((curve[t].value - zero[t]) * scale(t) for t in grid),
             spread=tuple(2 * curve[t].u * scale(t) for t in grid),
         )
-        points = statement.thermometer.observations
+        points = statement.thermometer.in_range
         layers = (
             line,
             marks("points", text("Calibration points"), [p for p in points if _is_used(statement, p)]),

@@ -15,7 +15,7 @@ from daq.analysis.thermometry.statement import Statement
 from daq.analysis.thermometry.thermometer import Thermometer, measured_in
 from daq.analysis.verdicts import located, merged
 from fitting.errors import FitError
-from fitting.scales.sprt import Sprt
+from fitting.scales.sprt import Sprt, purity
 from fitting.verdict import Check
 from procedures.bench.places import WATER
 from procedures.itinerary import Itinerary
@@ -47,8 +47,9 @@ def _section(record: Record, itinerary: Itinerary, made: Sequence[Measured]) -> 
     ]
     values, curves, in_use = list(statement.values()), [], statement
     if curve:
+        on_curve = {each.stop.step for each in thermometer.in_range}
         rejected = [each.points[name] for each in superseded if name in each.points]
-        shown = [thermometer.observe(point) for point in rejected if point.step not in thermometer.waters]
+        shown = [thermometer.observe(point) for point in rejected if point.step in on_curve]
         figures.insert(0, deviation_figure(statement, shown))
         curves.append(statement.printed_curve(_validity(thermometer)))
         if thermometer.zero_power:
@@ -121,16 +122,17 @@ def _sprt_checks(thermometer: Thermometer, curve: FittedCurve | None) -> Iterato
         each.stop.label for each in thermometer.observations if each.stop.step > max(thermometer.waters)
     ]:
         yield Check("water", "warn", f"No water point follows {', '.join(late)}, so W uses the one before.")
-    if curve:
-        purity = Sprt(equation.form, dict(zip(equation.names, curve.values, strict=True))).purity()
-        yield Check(
-            "purity", "skipped" if purity.met is None else "pass" if purity.met else "warn", purity.message
-        )
-        if len(thermometer.points) < len(thermometer.itinerary.stops) and (
-            lacking := set(equation.form.points) - {WATER, *(each.stop.site.point for each in curve.points)}
-        ):
-            message = f"Without {', '.join(sorted(lacking))}, the curve only approximates sub-range {equation.form.name}."
-            yield Check("curve", "warn", message)
+    found = purity({each.stop.site.point or "": each.signal.value for each in thermometer.observations})
+    if curve and found.met is None:
+        found = Sprt(equation.form, dict(zip(equation.names, curve.values, strict=True))).purity()
+    yield Check("purity", "skipped" if found.met is None else "pass" if found.met else "warn", found.message)
+    planned = {stop.site.point for stop in thermometer.itinerary.stops if stop.site.point != WATER}
+    lost = planned.intersection(equation.form.points) - {
+        each.stop.site.point for each in thermometer.observations
+    }
+    if curve and lost:
+        names = ", ".join(sorted(map(str, lost)))
+        yield Check("curve", "warn", f"Without {names}, the curve only approximates {equation.sensor}.")
 
 
 def _validity(thermometer: Thermometer) -> Text:
@@ -148,17 +150,17 @@ def _method(itinerary: Itinerary) -> Text:
     at_points = [stop.site.point is not None for stop in itinerary.stops]
     if all(at_points):
         return text(
-            "The thermometer was measured on the plateaus of fixed points of ITS-90. The readings are corrected "
-            "for the hydrostatic head and the gas pressure in each cell."
+            "The thermometer was measured on the plateaus of fixed points of ITS-90. The readings are "
+            "corrected for the hydrostatic head and the gas pressure in each cell."
         )
     if any(at_points):
         return text(
-            "The thermometer was measured at fixed points of ITS-90, and compared with a reference thermometer "
-            "at other temperatures."
+            "The thermometer was measured at fixed points of ITS-90, and compared with a reference "
+            "thermometer at other temperatures."
         )
     return text(
-        "The thermometer was compared with a reference thermometer at steady temperatures. Both were read in a "
-        "symmetrical order, so that drift cancels. Temperatures are on ITS-90."
+        "The thermometer was compared with a reference thermometer at steady temperatures. Both were read "
+        "in a symmetrical order, so that drift cancels. Temperatures are on ITS-90."
     )
 
 

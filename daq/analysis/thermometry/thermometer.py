@@ -67,14 +67,22 @@ class Thermometer:
         return [self.observe(point) for step, point in self.points.items() if step not in self.waters]
 
     @cached_property
+    def in_range(self) -> list[Observation]:
+        """Without any that is far outside an SPRT's sub-range, as Ga may be when measured for purity."""
+        if not isinstance(self.equation, Its90):
+            return self.observations
+        low, high = self.equation.form.limits_celsius
+        return [each for each in self.observations if low <= each.celsius <= high]
+
+    @cached_property
     def defining(self) -> list[Observation]:
         """The points that the curve is to rest on. The others are checks."""
         method = self.itinerary.request and self.itinerary.request.method
         if isinstance(self.equation, Its90) and method in (None, "exact"):
             needed = set(self.equation.form.points) - {WATER}
-            if needed <= {each.stop.site.point for each in self.observations}:
-                return [each for each in self.observations if each.stop.site.point in needed]
-        return self.observations
+            if needed <= {each.stop.site.point for each in self.in_range}:
+                return [each for each in self.in_range if each.stop.site.point in needed]
+        return self.in_range
 
     def curve(self) -> FittedCurve:
         """Raises FitError if the points do not determine it."""
