@@ -232,3 +232,6 @@ def _statements(certificate: Certificate, ids: dict[str | None, str]) -> Iterato
             reason=each.reason,
         )
         yield statement(words, refType="tripoint_exclusion")
+    for event in certificate.dossier.repeats:
+        words = text("Step {step} was repeated. {reason}", step=event.step, reason=event.message)
+        yield statement(words, refType="tripoint_exclusion")

@@ -5,11 +5,11 @@ from dataclasses import asdict
 from typing import Any
 
 from daq.analysis.facts import known
-from daq.analysis.result import Text, text
+from daq.analysis.result import Text, text, verbatim
 from daq.certificates.certificate import UNCERTAINTY, Certificate
-from daq.reports.blocks import Block, Heading, Paragraph
+from daq.reports.blocks import Block, Grid, Heading, Paragraph
 from daq.reports.circumstances import MISSING, equipment, exclusions, repeats, room
-from daq.reports.findings import findings
+from daq.reports.findings import findings, words
 from procedures.lab import Party
 
 
@@ -49,21 +49,32 @@ def _party(party: Party) -> str | Text:
     return "\n".join(filter(None, (party.name, *party.address))) or MISSING
 
 
+def _item(certificate: Certificate, item: str | None) -> list[tuple[Text, str | Text]]:
+    facts = known(certificate.dossier.facts, item)
+    return [
+        (text("Item"), item or MISSING),
+        (text("Description"), facts.description or MISSING),
+        (text("Manufacturer"), facts.manufacturer or MISSING),
+        (text("Model"), facts.model or MISSING),
+        (text("Serial number"), facts.serial_number or MISSING),
+    ]
+
+
 def _particulars(certificate: Certificate) -> Iterator[list[tuple[Text, str | Text]]]:
-    """In groups: one for each item, and one for the work."""
-    dossier, say = certificate.dossier, certificate.say
-    for item in certificate.subjects:
-        facts = known(dossier.facts, item)
-        group: list[tuple[Text, str | Text]] = [
-            (text("Item"), item or MISSING),
-            (text("Description"), facts.description or MISSING),
-            (text("Manufacturer"), facts.manufacturer or MISSING),
-            (text("Model"), facts.model or MISSING),
-            (text("Serial number"), facts.serial_number or MISSING),
+    """In groups. Several items are only named here, and described in the body."""
+    dossier, items = certificate.dossier, certificate.subjects
+    verdicts = {
+        item: f"{'✓' if verdict[0] else '✗'} {certificate.say(verdict[1])}"
+        for item in items
+        if (verdict := certificate.conforms(item))
+    }
+    if len(items) == 1:
+        yield [*_item(certificate, items[0]), *((text("Conformity"), each) for each in verdicts.values())]
+    else:
+        yield [
+            (text("Items"), ", ".join(certificate.items)),
+            *((verbatim(i), v) for i, v in verdicts.items()),
         ]
-        if verdict := certificate.conforms(item):
-            group.append((text("Conformity"), f"{'✓' if verdict[0] else '✗'} {say(verdict[1])}"))
-        yield group
     first, last = certificate.dates
     yield [
         (text("Customer"), _party(certificate.lab.customer)),
@@ -75,9 +86,16 @@ def _particulars(certificate: Certificate) -> Iterator[list[tuple[Text, str | Te
 
 def _body(certificate: Certificate) -> Iterator[Block]:
     dossier, say = certificate.dossier, certificate.say
+    several = len(certificate.items) > 1
+    if several:
+        yield Heading(say(text("Items")))
+        columns = zip(*(_item(certificate, item) for item in certificate.items), strict=True)
+        yield Grid("", [words(column[0][0], (cell for _, cell in column), say) for column in columns])
     for section in dossier.result.sections:
-        whose = f": {section.item}" if section.item and len(certificate.items) > 1 else ""
-        yield Heading(say(section.title) + whose)
+        title = say(section.title)
+        yield Heading(
+            f"{title}: {section.item}" if several and section.item and section.item not in title else title
+        )
         yield Paragraph(say(section.method))
         yield from findings(section, say, certified_only=True)
     yield Heading(say(text("Measurement uncertainty")))

@@ -7,17 +7,20 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
+from textwrap import wrap
 
 from daq.analysis.result import Figure, Layer, Panel, Text
 from daq.reports.language import Language
 from daq.reports.numbers import of_difference, prefixed
 from fitting.rounding import fixed
 
-_WIDTH, _LEFT, _RIGHT, _TOP, _GAP = 720, 78, 706, 10, 16
+_WIDTH, _LEFT, _RIGHT, _TOP, _GAP = 720, 88, 706, 10, 16
 _MAIN_HEIGHT, _OTHER_HEIGHT, _LETTER = 200, 96, 6.6
 _INK, _GRID, _ALERT, _WINDOW = "#27313b", "#e3e7eb", "#c2410c", "#2f855a"
 _LINES = (("#1d5c9e", "none"), ("#b7791f", "6 3"), ("#6b46c1", "2 3"), ("#2c7a7b", "8 3 2 3"))
-_DOTS = (_INK, "#b7791f", "#6b46c1", "#2c7a7b")
+_DOTS = (_INK, "#d08700", "#6b46c1", "#009e73", "#d55e9a", "#3aa0e0", "#8a5a2b", "#8794a1")
+_CROSS, _ABOVE, _BELOW = "m-4-4l8 8m0-8l-8 8", "m-4 5l4-5 4 5m-4-5v12", "m-4-5l4 5 4-5m-4 5v-12"
+_NO_BREAK = "\u00a0"
 _FEW = 60  # Points that can be told apart.
 
 
@@ -72,7 +75,7 @@ def chart(figure: Figure, say: Language) -> str:
     x = Axis.spanning([value for layer in layers for value in layer.x], _LEFT, _RIGHT, 0.02)
     ticks, unit = x.ticks(figure.x_unit, 9)
     keys = list(dict.fromkeys((layer.style, say(layer.label)) for layer in layers))
-    looks = {key: [k for k in keys if k[0] == key[0]].index(key) % len(_LINES) for key in keys}
+    looks = {key: [k for k in keys if k[0] == key[0]].index(key) % len(_DOTS) for key in keys}
     parts: list[str] = []
     bottom = _TOP - _GAP
     for index, panel in enumerate(figure.panels):
@@ -104,14 +107,14 @@ def _points(layer: Layer) -> list[tuple[float, float, float]]:
 
 
 def _extent(panel: Panel) -> list[float]:
-    """A wild rejected point must not flatten the rest, so it widens the axis only so far."""
+    """A wild rejected point must not flatten the rest, so one that is far off gets only an arrow."""
     kept = [layer for layer in panel.layers if layer.style != "rejected"]
     ends = [y + sign * spread for layer in kept for _, y, spread in _points(layer) for sign in (1, -1)]
     rejected = [y for layer in panel.layers if layer.style == "rejected" for _, y, _ in _points(layer)]
     if not ends:
         return rejected
     low, high = min(ends), max(ends)
-    return [low, high, *(min(max(y, 2 * low - high), 2 * high - low) for y in rejected)]
+    return [low, high, *(y for y in rejected if 2 * low - high <= y <= 2 * high - low)]
 
 
 def _frame(panel: Panel, y: Axis, say: Language) -> Iterator[str]:
@@ -121,9 +124,8 @@ def _frame(panel: Panel, y: Axis, say: Language) -> Iterator[str]:
         yield _path(f"M{_LEFT} {y(value)}H{_RIGHT}", _GRID)
         yield _text(say.number(label), _LEFT - 6, y(value) + 4, "end")
     yield _path(f"M{_LEFT} {y.end}H{_RIGHT}V{y.start}H{_LEFT}Z", "#8794a1")
-    lines = [say(panel.label), say.decimals(unit)]
-    if _LETTER * len(" ".join(lines)) < height + _GAP:
-        lines = [" ".join(lines)]
+    label = f"{say(panel.label)} {say.decimals(unit).replace(' ', _NO_BREAK)}"
+    lines = wrap(label, int((height + _GAP) / _LETTER), break_long_words=False)
     for index, words in enumerate(lines):
         yield f'<g transform="rotate(-90)">{_text(words, -(y.start + y.end) / 2, 12 + 14 * index)}</g>'
 
@@ -133,14 +135,16 @@ def _drawn(layer: Layer, x: Axis, y: Axis, look: int) -> Iterator[str]:
     if layer.style == "window" and layer.x:
         yield _area(f"M{x(layer.x[0])} {y.start}H{x(layer.x[-1])}V{y.end}H{x(layer.x[0])}Z", _WINDOW)
     elif layer.style == "rejected":
-        yield _path("".join(f"M{x(a)} {y(b)}m-4-4l8 8m0-8l-8 8" for a, b, _ in points), _ALERT, 1.5)
+        marks = (_ABOVE if b > y.high else _BELOW if b < y.low else _CROSS for _, b, _ in points)
+        places = (f"M{x(a)} {y(b)}" for a, b, _ in points)
+        yield _path("".join(map(str.__add__, places, marks)), _ALERT, 1.5)
     elif layer.style == "points" and points:
         if bars := "".join(f"M{x(a)} {y(b - s)}h-3h6h-3V{y(b + s)}h-3h6" for a, b, s in points if s):
             yield _path(bars, _DOTS[look])
         dots = "".join(dict.fromkeys(f"M{x(a)} {y(b)}h.1" for a, b, _ in points))
         yield _path(dots, _DOTS[look], 6 if len(points) <= _FEW else 2.6)
     elif points:
-        colour, dashes = _LINES[look]
+        colour, dashes = _LINES[look % len(_LINES)]
         if layer.spread:
             outline = [(a, b + s) for a, b, s in points] + [(a, b - s) for a, b, s in reversed(points)]
             yield _area("M" + "L".join(f"{x(a)} {y(b)}" for a, b in outline) + "Z", colour)

@@ -103,7 +103,7 @@ def exclusions(dossier: Dossier, say: Language) -> Iterator[Block]:
 
 def repeats(dossier: Dossier, say: Language) -> Iterator[Block]:
     """The reasons are the run's own words, and so in English."""
-    if not (repeated := [event for event in dossier.events if event.kind == "repeat"]):
+    if not (repeated := dossier.repeats):
         return
     yield Heading(say(text("Repeated measurements")))
     yield Grid(

@@ -48,6 +48,10 @@ class Dossier:
         return list(dict.fromkeys(item for section in self.result.sections for item in section.references))
 
     @property
+    def repeats(self) -> list[Event]:
+        return [event for event in self.events if event.kind == "repeat"]
+
+    @property
     def unapplied(self) -> list[Exclusion]:
         """The exclusions that are newer than the result."""
         return [each for each in self.exclusions if self.evaluated and each.utc > self.evaluated]

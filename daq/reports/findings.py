@@ -1,9 +1,21 @@
 """The parts of a result as blocks. The report and the certificate both get their numbers from here."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from daq.analysis.result import Coefficient, Column, Conformity, Curve, Section, Table, Text, Value, text
+from daq.analysis.result import (
+    Coefficient,
+    Column,
+    Conformity,
+    Curve,
+    Figure,
+    Section,
+    Table,
+    Text,
+    Value,
+    text,
+)
 from daq.reports.blocks import Block, Equation, Field, Grid, Paragraph, Picture
 from daq.reports.chart import chart
 from daq.reports.language import Language
@@ -16,6 +28,7 @@ DECISIONS = {
     "conditional fail": text("Conditional fail"),
     "fail": text("Fail"),
 }
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DISTRIBUTIONS = {
     "normal": text("normal"),
     "rectangular": text("rectangular"),
@@ -30,13 +43,26 @@ def findings(section: Section, say: Language, *, certified_only: bool) -> Iterat
     if omissions := missing_components(section):
         yield Paragraph(say(omitted(omissions, say)), "caution")
     yield from (_equation(curve, say) for curve in section.curves)
+    yield from (_picture(figure, say) for figure in section.figures if figure.certified)
     yield from (_table(table, say) for table in section.tables)
     if section.conformity:
         yield _conformity(section.conformity, say)
-    yield from (Paragraph(say(note)) for note in section.notes)
-    for figure in section.figures:
-        if figure.certified or not certified_only:
-            yield Picture(say(figure.title), chart(figure, say))
+    if section.notes:
+        yield Paragraph(" ".join(map(say, section.notes)))
+    if not certified_only:
+        yield from (_picture(figure, say) for figure in section.figures if not figure.certified)
+
+
+def _picture(figure: Figure, say: Language) -> Picture:
+    return Picture(say(figure.title), chart(figure, say))
+
+
+def _raised(formula: str) -> str:
+    """
+    >>> _raised("c·t^2 + t^0.5 mV/K^-12")
+    'c·t² + t^0.5 mV/K⁻¹²'
+    """
+    return re.sub(r"\^(-?\d+)(?![\d.e])", lambda power: power[1].translate(_SUPERSCRIPTS), formula)
 
 
 def missing_components(section: Section) -> list[Text]:
@@ -56,12 +82,12 @@ def words(label: Text, cells: Iterable[Text | str], say: Language) -> Field:
     return Field(say(label), [cell if isinstance(cell, str) else say(cell) for cell in cells])
 
 
-def _stated(results: Sequence[Value] | Sequence[Conformity], say: Language) -> list[Field]:
-    values, expanded, units = zip(*(stated(each.value, each.U, each.unit) for each in results), strict=True)
+def _stated(results: Iterable[tuple[str, str, str]], say: Language) -> list[Field]:
+    values, expanded, units = zip(*results, strict=True)
     return [
         numbers(text("Value"), values, say),
         numbers(text("U"), expanded, say),
-        words(text("Unit"), units, say),
+        words(text("Unit"), map(_raised, units), say),
     ]
 
 
@@ -70,7 +96,7 @@ def _values(values: Sequence[Value], say: Language) -> Grid:
         "",
         [
             words(text("Quantity"), (value.label for value in values), say),
-            *_stated(values, say),
+            *_stated((stated(value.value, value.U, value.unit) for value in values), say),
             numbers(text("k"), (f"{value.k:.2f}" for value in values), say),
         ],
     )
@@ -90,19 +116,21 @@ def validity(curve: Curve) -> Text:
 def _equation(curve: Curve, say: Language) -> Equation:
     return Equation(
         say(curve.title),
-        say.decimals(curve.equation),
-        [(each.name, say.decimals(printed(each, curve)), each.unit) for each in curve.coefficients],
+        say.decimals(_raised(curve.equation)),
+        [(each.name, say.decimals(printed(each, curve)), _raised(each.unit)) for each in curve.coefficients],
         " ".join(say(note) for note in (validity(curve), curve.note) if note),
     )
 
 
 def _table(table: Table, say: Language) -> Grid:
-    """Coverage factors get a column only where they differ."""
-    factors = {f"{k:.2f}" for column in table.columns for k in column.k if math.isfinite(k)}
+    """Coverage factors get a column only where they differ by more than U's rounding would show."""
+    factors = sorted({round(k, 2) for column in table.columns for k in column.k if math.isfinite(k)})
+    differ = bool(factors) and factors[-1] - factors[0] > 0.045
     notes = [table.note] if table.note else []
-    if len(factors) == 1:
-        notes.append(text("Coverage factor k = {k}.", k=min(factors)))
-    columns = [field for column in table.columns for field in _fields(column, say, with_k=len(factors) > 1)]
+    if factors and not differ:
+        ends = dict.fromkeys(say.decimals(f"{k:.2f}") for k in (factors[0], factors[-1]))
+        notes.append(text("Coverage factor k = {k}.", k=" … ".join(ends)))
+    columns = [field for column in table.columns for field in _fields(column, say, with_k=differ)]
     return Grid(say(table.title), columns, " ".join(map(say, notes)))
 
 
@@ -132,6 +160,7 @@ def decision(statement: Conformity) -> Text:
 
 
 def _conformity(statements: Sequence[Conformity], say: Language) -> Grid:
+    """Values take no prefix here, so that they are in the unit of their requirements."""
     rules = "; ".join(dict.fromkeys(say(statement.rule) for statement in statements))
     notes = [text("Decision rule: {rule}.", rule=rules)]
     if any(statement.decision.startswith("conditional") for statement in statements):
@@ -141,7 +170,7 @@ def _conformity(statements: Sequence[Conformity], say: Language) -> Grid:
         say(text("Conformity")),
         [
             words(text("Quantity"), (statement.subject for statement in statements), say),
-            *_stated(statements, say),
+            *_stated(((*rounded(each.value, each.U), each.unit) for each in statements), say),
             words(text("Requirement"), (statement.requirement for statement in statements), say),
             words(text("Decision"), marked, say),
         ],

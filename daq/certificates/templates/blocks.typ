@@ -24,41 +24,50 @@
 
 #let symbol(label) = if label in ("U", "k", "W") { emph(label) } else { label }
 
-// R_cold and t^2, with their subscripts and powers in place.
+// Sets R_cold with its subscript.
 #let scripted(content) = {
   show regex("_[A-Za-z0-9]+"): found => sub(typographic: false, found.text.slice(1))
-  show regex("\\^-?[0-9]+"): found => super(typographic: false, found.text.slice(1))
   content
 }
 
-#let listing(part) = block(above: 14pt, below: 14pt, breakable: part.columns.first().cells.len() > 26, {
+// Numbers never wrap. Spare room is shared out equally; where there is none, words wrap.
+#let widths(columns, room) = {
+  let widest(pieces) = calc.max(..pieces.map(piece => measure(piece).width)) + 10.1pt
+  let most = columns.map(column => widest((column.head, ..column.set-cells)))
+  if most.sum() <= room { return most.map(width => width + (room - most.sum()) / most.len()) }
+  let least = columns.map(column => {
+    let words(lines) = lines.join(" ").split(regex("[\\s\u{200b}]"))
+    widest(words((column.label, column.unit)) + if column.numeric { column.set-cells } else { words(("", ..column.set-cells)) })
+  })
+  if least.sum() >= room { return least.map(width => width * (room / least.sum())) }
+  let share = (room - least.sum()) / (most.sum() - least.sum())
+  least.zip(most).map(((low, high)) => low + (high - low) * share)
+}
+
+// A table stays on one page unless it might not fit there.
+#let is-long(part) = {
+  let letters = part.columns.map(column => column.cells).flatten().map(str.len).sum(default: 0)
+  part.columns.first().cells.len() > 26 or letters > 2000
+}
+
+#let listing(part) = block(above: 14pt, below: 14pt, breakable: is-long(part), {
   caption(part.title)
   set text(if part.columns.len() > 7 { 8.5pt } else { 9.5pt }, number-width: "tabular")
   set par(justify: false, leading: 0.5em)
   layout(page => {
-    let heads = part.columns.map(column => {
-      scripted(symbol(column.label))
-      if column.unit != "" { linebreak() + text(fill: quiet, column.unit) }
-    })
-    let cells = part.columns.map(column => if column.numeric { aligned(column.cells) } else { column.cells.map(breakable) })
-    // Numbers never wrap. Spare room is shared out; if there is none, the words wrap.
-    let natural = heads.zip(cells).map(((head, column)) => calc.max(..(head, ..column).map(cell => measure(cell).width)) + 10.1pt)
-    let spare = page.width - natural.sum()
-    let widths = if spare > 0pt { natural.map(width => width + spare / natural.len()) } else {
-      part.columns.zip(cells).map(((column, own)) => if not column.numeric { auto } else {
-        let unbroken = (..own, ..column.label.split(" "))
-        calc.max(..unbroken.map(cell => measure(cell).width)) + 10.1pt
-      })
-    }
+    let columns = part.columns.map(column => column + (
+      head: scripted(symbol(column.label)) + if column.unit != "" { linebreak() + text(fill: quiet, column.unit) },
+      set-cells: if column.numeric { aligned(column.cells) } else { column.cells.map(breakable) },
+    ))
     table(
-      columns: widths,
+      columns: widths(columns, page.width),
       stroke: none,
       inset: (x: 5pt, y: 3.6pt),
       align: (x, y) => if part.columns.at(x).numeric { center } else { left },
       fill: (x, y) => if y > 0 and calc.even(y) { luma(246) },
       table.hline(stroke: 0.7pt),
-      table.header(..heads, table.hline(stroke: 0.4pt)),
-      ..range(cells.first().len()).map(row => cells.map(column => column.at(row))).flatten(),
+      table.header(..columns.map(column => column.head), table.hline(stroke: 0.4pt)),
+      ..range(columns.first().cells.len()).map(row => columns.map(column => column.set-cells.at(row))).flatten(),
       table.hline(stroke: 0.7pt),
     )
   })
@@ -93,6 +102,6 @@
   } else if part.kind == "caution" {
     caution(part.text)
   } else {
-    par(breakable(part.text, longest: 80))
+    block(breakable: part.text.len() > 600, par(breakable(part.text, longest: 80)))
   }
 }

@@ -25,10 +25,10 @@
   for sentence in data.cautions { caution(breakable(sentence)) }
   v(4mm)
   for group in data.particulars {
-    block(breakable: false, width: 100%, spacing: 0pt, inset: (y: 10pt), stroke: (top: 0.4pt + luma(190)), grid(
-      columns: (45mm, 1fr), row-gutter: 8pt,
+    block(breakable: group.len() > 8, width: 100%, spacing: 0pt, inset: (y: 10pt), stroke: (top: 0.4pt + luma(190)), grid(
+      columns: (42mm, 1fr), column-gutter: 3mm, row-gutter: 8pt,
       ..group.map(((label, value)) => (
-        text(fill: quiet, label),
+        text(fill: quiet, breakable(label, longest: 20)),
         if value.starts-with("✗") { text(fill: alert, strong(value)) } else { breakable(value) },
       )).flatten(),
     ))

@@ -1,5 +1,6 @@
 """The three formats of each demo, against the schema, an independent reader, and each other."""
 
+import io
 import re
 from functools import cache
 
@@ -7,11 +8,13 @@ import pytest
 from dcc_json_toolkit import DccSchema
 from dsi_unit import DsiUnit
 from lxml import etree, html
+from pypdf import PdfReader
 
 from daq.certificates.dcc_reader import read_dcc
 from daq.certificates.drafts import render
 from daq.errors import BadInput
 from daq.results import result_of
+from fitting import sensor
 from procedures.lab import Lab
 from tests.daq.certificates.papers import attachments_of, pages_of, select
 
@@ -81,3 +84,23 @@ def test_one_probe_of_several_gets_a_certificate_of_its_own(finished, tmp_path):
     (tmp_path / "a.xml").write_bytes(render(store, run, ".xml"))
     with pytest.raises(BadInput, match="several items"):
         read_dcc(tmp_path / "a.xml")
+
+
+@pytest.mark.parametrize("demo", THERMOMETERS)
+def test_the_printed_coefficients_reproduce_the_printed_table(finished, demo):
+    store, run = finished(demo)
+    section = next(each for each in result_of(store, run).sections if each.curves)
+    pdf = PdfReader(io.BytesIO(render(store, run, ".pdf", item=section.item)))
+    printed = "\n".join(page.extract_text() for page in pdf.pages).replace("−", "-")
+    coefficients = {
+        each.name: float(re.search(rf"^{each.name} *= *([-+\d.e]+)(?: *\S*)?$", printed, re.M)[1])
+        for each in section.curves[0].coefficients
+    }
+    curve = sensor(section.curves[0].sensor, coefficients)
+    table = printed.partition("Calibration table")[2]
+    rows = re.findall(r"^(-?[\d.]+) (-?[\d.]+) ([\d.]+)(?: [\d.]+){1,2}$", table, re.M)
+    assert len(rows) > 10
+    for celsius, signal, expanded in (map(float, row) for row in rows):
+        assert curve.signal(celsius) / coefficients.get("rtpw", 1) == pytest.approx(
+            signal, abs=expanded / 10, rel=0
+        )
