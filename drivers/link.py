@@ -78,9 +78,10 @@ class Link:
         return kind(f"{self._settings.name} at {self._settings.resource} {cause}")
 
     def garbled(self, reply: str | bytes) -> InstrumentError:
+        echoed = len(self._command) > 2 and self._command in str(reply)
         return self.fail(
             f"answered {self._command!r} with {reply[:80]!r}, which is not a valid reply. "
-            "Check the cable and the link's settings."
+            + ("Switch off its echo." if echoed else "Check the cable and the link's settings.")
         )
 
     def write(self, command: str) -> None:

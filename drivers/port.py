@@ -71,9 +71,20 @@ class Port:
             if not count:
                 raise ConnectionResetError("the other end closed the connection")
             return self._visa.read_bytes(count)
-        if waiting := self.waiting():
-            return waiting
-        self._visa.timeout = _milliseconds(seconds)
+        return self.waiting() or self._read(_milliseconds(seconds))
+
+    def waiting(self) -> bytes:
+        """What has arrived already. On a bus nothing arrives unasked."""
+        if self._socket is not None:
+            return self.receive(0)
+        if isinstance(self._visa, SerialInstrument):
+            count = self._visa.bytes_in_buffer
+            return self._visa.read_bytes(count) if count else b""
+        return self._read(0) if self._is_stream else b""
+
+    def _read(self, timeout_ms: int) -> bytes:
+        """One byte of a stream, or one whole message on a bus."""
+        self._visa.timeout = timeout_ms
         try:
             return self._visa.read_bytes(1) if self._is_stream else self._visa.read_raw() + b"\n"
         except pyvisa.VisaIOError as error:
@@ -82,14 +93,6 @@ class Port:
             raise
         finally:
             self._visa.timeout = self._timeout_ms
-
-    def waiting(self) -> bytes:
-        """What has arrived already. On a bus nothing arrives unasked."""
-        if self._socket is not None:
-            return self.receive(0)
-        if isinstance(self._visa, SerialInstrument) and (count := self._visa.bytes_in_buffer):
-            return self._visa.read_bytes(count)
-        return b""
 
     def close(self) -> None:
         if self._socket is not None:

@@ -1,11 +1,9 @@
-"""What SCPI instruments have in common: compound queries, an error queue, settings that read back."""
+"""What SCPI instruments have in common: an error queue, and for meters a set-up sent with each reading."""
 
-import math
-import re
 from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
-from drivers.driver import NUMBER, Driver
+from drivers.driver import Driver
 from drivers.errors import Refused
 from drivers.roles import Input, Ohmmeter, Reading, Voltmeter
 from drivers.settings import Settings
@@ -14,108 +12,90 @@ HP_NUMBER = r"[+-]\d\.\d{8}E[+-]\d\d"
 
 
 class Scpi(Driver):
-    def ask(self, commands: Sequence[str], seconds: float = 0.0) -> list[str]:
-        """Send commands as one line, and return one answer for each query among them."""
-        reply = self.link.query(";:".join(commands), seconds)
-        answers = [answer.strip() for answer in reply.split(";")]
-        if len(answers) != sum("?" in command for command in commands):
-            raise self.link.garbled(reply)
-        return answers
-
     def configure(self, *commands: str) -> None:
         """Send settings, and raise Refused if the instrument objects to any."""
-        for command in ("*CLS", *commands):
+        self.clear_errors()
+        for command in commands:
             self.link.write(command)
-        reply = self.link.query("SYST:ERR?")
-        if int(self.parse(r'([+-]?\d+), *".*"', reply)[1]):
+        if error := self.next_error():
             raise self.error(
                 Refused,
-                f"the instrument reported {reply} after {'; '.join(commands)}. "
+                f"the instrument reported {error} after {'; '.join(commands)}. "
                 "Check these settings against its ratings.",
             )
 
+    def clear_errors(self) -> None:
+        self.link.write("*CLS")
 
-class Setting(NamedTuple):
-    """A command's header and argument. One that says how it reads back is checked with every reading."""
+    def register(self, query: str) -> int:
+        return int(self.parse(r"\+?\d{1,5}", self.link.query(query))[0])
 
-    header: str
-    argument: str
-    reads_back: str | float | None = None
-
-    def __str__(self) -> str:
-        return f"{self.header} {self.argument}"
-
-    def agrees_with(self, answer: str) -> bool:
-        if isinstance(self.reads_back, str):
-            return answer == self.reads_back
-        return bool(re.fullmatch(NUMBER, answer)) and math.isclose(float(answer), self.reads_back or 0)
+    def next_error(self) -> str | None:
+        reply = self.link.query("SYST:ERR?")
+        return reply if int(self.parse(r'([+-]?\d+), *".*"', reply)[1]) else None
 
 
-def range_setting(header: str, largest: float | None, ranges: Sequence[float]) -> Setting:
-    """The lowest range that holds the largest value expected, or autoranging."""
-    if largest is None:
-        return Setting(f"{header}:AUTO", "1", 1)
-    full_scale = next((choice for choice in ranges if largest <= choice), ranges[-1])
-    return Setting(header, f"{full_scale:g}", full_scale)
+def full_scale(largest: float, ranges: Sequence[float]) -> str:
+    """The lowest range that holds the largest value expected.
+
+    >>> full_scale(0.5, (0.1, 1, 10))
+    '1'
+    """
+    return format(next((choice for choice in ranges if largest <= choice), ranges[-1]), "g")
 
 
 class ScpiMeter(Scpi):
-    """A meter that takes one reading, and confirms the set-up it was taken with, in one exchange."""
+    """A meter whose every reading is one line: the whole set-up, and then READ?.
+
+    So a meter that has lost power, or been changed by hand, still reads the right input in the right way.
+    """
 
     default_nplc: ClassVar[float]
-    number_format: ClassVar[str] = HP_NUMBER
+    reset_commands: ClassVar[Sequence[str]]
+    checks_every_reading: ClassVar[bool] = False  # Otherwise the error queue is read on a change of input.
 
     @classmethod
     def seconds_per_reading(cls, settings: Settings, where: Input) -> float:
         return 2 * (where.nplc or cls.default_nplc) / settings.mains_hz + 0.02  # Autozero doubles it.
 
-    def reset_commands(self) -> Sequence[str]:
-        """What brings the meter to a known state."""
+    def set_up(self, role: type, where: Input) -> Sequence[str]:
+        """Every setting that a reading needs, and that a meter just switched on may lack."""
         raise NotImplementedError
 
-    def set_up(self, role: type, where: Input) -> Sequence[Setting]:
-        """Include a setting that differs from the power-on state, so that a power cycle shows."""
-        raise NotImplementedError
+    def needs_remote(self) -> bool:
+        return False
+
+    def value_in(self, reply: str, where: Input) -> str:
+        return self.parse(HP_NUMBER, reply)[0]
 
     def forget(self) -> None:
-        self._applied: dict[str, Setting] = {}
-        self._accepted: dict[tuple[type, Input], Sequence[Setting]] = {}
+        self._queries: dict[tuple[type, Input], str] = {}  # Of the inputs whose set-up was accepted.
+        self._latest: str | None = None
 
     def read_voltage(self, where: Input) -> Reading:
         return self.measure(Voltmeter, where)
 
     def measure(self, role: type, where: Input, amperes: float | None = None) -> Reading:
-        if amperes is not None or (role, where) not in self._accepted:
+        if amperes is not None or (role, where) not in self._queries:
             self.require(role, where, amperes)
             self._try_out(role, where)
-        settings = self._accepted[role, where]
-        checked = [setting for setting in settings if setting.reads_back is not None]
+        query = self._queries[role, where]
         seconds = self.seconds_per_reading(self.settings, where) * (2 if role is Ohmmeter else 1)
-        commands = [*self._changes(settings), "READ?", *(f"{setting.header}?" for setting in checked)]
-        reply, *answers = self.ask(commands, seconds)
-        self.parse(self.number_format, reply)
-        for setting, answer in zip(checked, answers, strict=True):
-            if answer != setting.reads_back and not setting.agrees_with(answer):
-                raise self.settings_lost(
-                    f"{setting.header} reads {answer}, but was set to {setting.argument}"
-                )
-        return self.reading(reply, "Ω" if role is Ohmmeter else "V")
+        reply = self.link.query(query, seconds)
+        value = self.value_in(reply, where)
+        if (self.checks_every_reading or query != self._latest) and (error := self.next_error()):
+            raise self.settings_lost(f"it reported {error} after a reading")
+        self._latest = query
+        return self.reading(reply, "Ω" if role is Ohmmeter else "V", value)
 
     def _try_out(self, role: type, where: Input) -> None:
-        reset = () if self._accepted else self.reset_commands()
-        settings = self.set_up(role, where)
-        try:
-            self.configure(*reset, *self._changes(settings))
-        except Refused:
+        # A setting left out is to be as after a reset, and not as another use of the input left it.
+        if any((other, there.channel) == (role, where.channel) for other, there in self._queries):
             self.forget()
-            raise
-        self._accepted[role, where] = settings
-
-    def _changes(self, settings: Sequence[Setting]) -> list[str]:
-        changes = []
-        for setting in settings:
-            key = setting.header.removesuffix(":AUTO")  # A fixed range and autoranging undo each other.
-            if self._applied.get(key) != setting:
-                self._applied[key] = setting
-                changes.append(str(setting))
-        return changes
+        if not self._queries:
+            if self.needs_remote():
+                self.link.write("SYST:REM")  # Where it is not needed it is an error, which is cleared.
+            self.configure(*self.reset_commands)
+        commands = self.set_up(role, where)
+        self.configure(*commands)
+        self._latest = self._queries[role, where] = ";:".join([*commands, "READ?"])

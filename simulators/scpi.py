@@ -88,6 +88,7 @@ def to_number(text: str, low: float, high: float) -> float:
     return float(text)
 
 
+@functools.lru_cache(maxsize=256)
 def to_word(text: str, *words: str) -> str:
     """The short form of whichever word this is, without its optional nodes."""
     for word in words:
@@ -113,6 +114,7 @@ def number(header: str, default: float, low: float, high: float, form: str = "+.
 def menu(header: str, default: float, choices: Sequence[float], form: str = "+.8E") -> Stored:
     """A number that is rounded up to the next choice, as ranges and integration times are."""
 
+    @functools.lru_cache(maxsize=64)
     def parse(text: str) -> float:
         value = default if text.startswith("DEF") else to_number(text, 0, 1.2 * choices[-1])
         return next((choice for choice in choices if value <= choice), choices[-1])

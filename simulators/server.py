@@ -50,6 +50,7 @@ class Server:
         self._planned: list[Planned] = []
         self._spoilers: list[str] = []  # What is to become of the next replies.
         self._late = b""
+        self._cut_off: socket.socket | None = None  # Power failed during its exchange, so no reply comes.
         self._silent = False
         self._clients: set[socket.socket] = set()
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -129,13 +130,17 @@ class Server:
                 for planned in self._planned:
                     planned.exchanges -= 1
                     planned.readings -= self.instrument.is_reading(line)
-                self._fire_due()
+                if "power-cycle" in self._fire_due() and not self.instrument.on_network:
+                    self._cut_off = client
             if client not in self._clients:
                 raise ConnectionAbortedError
             if self._silent:
                 return b""
             reply = self.instrument.transmit(line).encode("latin-1", "replace")
             if not reply:
+                return b""
+            if client is self._cut_off:
+                self._cut_off = None
                 return b""
             # A late reply comes at the worst moment: just before the next, even on a new connection.
             late, self._late = self._late, b""
@@ -155,12 +160,14 @@ class Server:
                 self._drop_clients()
         return b""
 
-    def _fire_due(self) -> None:
+    def _fire_due(self) -> list[str]:
         now_s = self.instrument.time.monotonic()
-        for planned in [planned for planned in self._planned if planned.is_due(now_s)]:
+        due = [planned for planned in self._planned if planned.is_due(now_s)]
+        for planned in due:
             self._planned.remove(planned)
             self.fired.append(planned.fault)
             self._fire(planned)
+        return [planned.fault for planned in due]
 
     def _fire(self, planned: Planned) -> None:
         instrument = self.instrument

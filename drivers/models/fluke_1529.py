@@ -1,9 +1,7 @@
 """Fluke 1529 readout. It is set up from its panel and runs free; the driver waits for a new reading."""
 
-from collections.abc import Mapping
-
 from drivers.driver import NUMBER, Driver
-from drivers.errors import Refused
+from drivers.errors import InstrumentError, Refused
 from drivers.link import Dialect
 from drivers.roles import Input, Ohmmeter, Reading, Voltmeter
 from drivers.settings import Settings
@@ -11,13 +9,14 @@ from drivers.settings import Settings
 _POLLS, _POLL_S = 120, 0.25
 _OHMS = {"O": 1.0, "OHM": 1.0, "OHMS": 1.0, "KO": 1e3, "KOHM": 1e3, "KOHMS": 1e3}
 _VOLTS = {"MV": 1e-3}
+_LOW_RANGE_OHMS = (5.0, 400.0)  # A thermometer's raw value below this is in kΩ.
 # New or not, channel, value, unit, then the time and the date.
 _EXTENDED = rf"([01]), ?(\d), ?({NUMBER}), ?([A-Za-z]+)(?:, ?\d+){{6}}"
 
 
 class Fluke1529(Driver):
     title = "Fluke 1529"
-    evidence = "good for reading; how it spells ohms, and its open-sensor reply, are not documented"
+    evidence = "good for reading, but for the reply of an open sensor"
     identity_pattern = r"^(HART|FLUKE)[^,]*, ?1529"
     dialect = Dialect(write_termination="\r")
     channels = (1, 2, 3, 4)
@@ -31,34 +30,47 @@ class Fluke1529(Driver):
 
     def read_voltage(self, where: Input) -> Reading:
         self.require(Voltmeter, where)
-        return self._read(where.channel, "V", _VOLTS)
+        reply, value, shown = self._await_new(where.channel)
+        if value is None:
+            return Reading(None, "V", reply, ("stale",))
+        if shown not in _VOLTS:
+            raise self._wrong_unit(where, shown, "millivolts")
+        return self.reading(reply, "V", value, _VOLTS[shown])
 
     def read_resistance(self, where: Input, amperes: float | None = None) -> Reading:
         self.require(Ohmmeter, where, amperes)
-        return self._read(where.channel, "Ω", _OHMS)
+        reply, value, shown = self._await_new(where.channel)
+        if value is None:
+            return Reading(None, "Ω", reply, ("stale",))
+        if shown in _OHMS:
+            return self.reading(reply, "Ω", value, _OHMS[shown])
+        # It shows a temperature, or spells ohms otherwise. The raw value has no unit: take a clear one.
+        low, high = _LOW_RANGE_OHMS
+        if shown not in _VOLTS and (where.range or high) <= high:
+            reply = self.link.query(f"SENS{where.channel}:DATA?")
+            value, junction = self.parse(f"({NUMBER}), ?({NUMBER})", reply).groups()
+            if low <= float(value) <= high and not float(junction):
+                return self.reading(reply, "Ω", value)
+        raise self._wrong_unit(where, shown, "ohms")
 
-    def _read(self, channel: int, unit: str, scales: Mapping[str, float]) -> Reading:
+    def _await_new(self, channel: int) -> tuple[str, str | None, str]:
+        """The reply, its value unless it stays stale, and its unit in capitals."""
         if not self._stamped:
             self.link.write("FORM:STAM ON")
             self._stamped = True
-        _, reading = self._fetch(channel, unit, scales)  # Even if unread, this one may be old.
-        for _ in range(_POLLS):
+        for poll in range(_POLLS):
+            reply = self.link.query(f"FETC? {channel}")
+            new, tag, value, shown = self.parse(f"{_EXTENDED}|{NUMBER}", reply).groups()
+            if new is None:
+                raise self.settings_lost("its readings are no longer stamped")
+            if int(tag) != channel:
+                raise self.link.garbled(reply)
+            if new == "1" and poll:  # Even if unread, the first may be old.
+                return reply, value, shown.upper()
             self.timing.sleep(_POLL_S)
-            new, reading = self._fetch(channel, unit, scales)
-            if new:
-                return reading
-        return Reading(None, unit, reading.reply, ("stale",))
+        return reply, None, shown.upper()
 
-    def _fetch(self, channel: int, unit: str, scales: Mapping[str, float]) -> tuple[bool, Reading]:
-        reply = self.link.query(f"FETC? {channel}")
-        new, tag, value, shown = self.parse(f"{_EXTENDED}|{NUMBER}", reply).groups()
-        if new is None:
-            raise self.settings_lost("its readings are no longer stamped")
-        if int(tag) != channel:
-            raise self.link.garbled(reply)
-        if shown.upper() not in scales:
-            wanted = "millivolts" if unit == "V" else "ohms"
-            raise self.error(
-                Refused, f"channel {channel} shows {shown}. Set it to show {wanted} on the panel."
-            )
-        return new == "1", self.reading(reply, unit, value, scales[shown.upper()])
+    def _wrong_unit(self, where: Input, shown: str, wanted: str) -> InstrumentError:
+        return self.error(
+            Refused, f"channel {where.channel} shows {shown}. Set it to show {wanted} on the panel."
+        )

@@ -13,7 +13,7 @@ _READING = rf"({NUMBER}), ?([CFKOR]), ?(\d+), ?\d{{4}}-\d\d-\d\d \d\d:\d\d:\d\d"
 class Fluke1594A(Driver):
     title = "Fluke 1594A / 1595A"
     evidence = "partial: no commands are documented for the channels or the sense current"
-    identity_pattern = r"^FLUKE[^,]*,[^,]*159[45]"
+    identity_pattern = r"^FLUKE.*\b159[45](?!\d)"
     dialect = Dialect(write_termination="\r")
     channels = range(1, 25)
 

@@ -14,7 +14,7 @@ _PLAUSIBLE_CELSIUS = (-100.0, 750.0)  # A 9173 now and then reports 1000 °C.
 class Fluke917x(TemperatureSourceDriver):
     title = "Fluke 917x / 914x"
     evidence = "good for the 917x, from a driver; partial for the 914x"
-    identity_pattern = r"^[A-Z][^,]*,[^,]*91[47]\d"
+    identity_pattern = r"^[A-Z].*\b91[47]\d(?!\d)"  # Its layout is not documented.
     dialect = Dialect(write_termination="\r\n")
     min_celsius = -45.0
     max_celsius = 700.0
@@ -22,7 +22,7 @@ class Fluke917x(TemperatureSourceDriver):
 
     def identify(self) -> Identity:
         identity = super().identify()
-        if re.search(r"914\d", identity.model):
+        if re.search(r"\b914\d(?!\d)", identity.reply):
             self._block_query = "SOUR:SENS:DATA?"
         return identity
 

@@ -6,6 +6,7 @@ from drivers.link import Dialect
 from drivers.roles import Identity, Reading
 from drivers.temperature_source import Control, TemperatureSourceDriver, from_fahrenheit
 
+_PAUSE_S = 0.1  # After a command that has no reply.
 _DEGREES = r"([+-]?\d+(?:\.\d+)?) *([CF])"
 
 
@@ -21,17 +22,18 @@ class FlukeHart(TemperatureSourceDriver):
         reply = self.recognise("*ver", r"^ver\.\d{4}\w*,.")
         model, firmware = reply.removeprefix("ver.").split(",", 1)
         self._is_bath = model.startswith(("6", "7"))
-        self._quieten()
+        self._tell("du=h")  # No echo.
+        self._tell("sa=0")  # No periodic output.
         self._set_point()
         return Identity("Fluke", model, "", firmware.strip(), reply)
 
     def regulate(self, celsius: float) -> None:
-        self.link.write("u=c")  # Or the number would be taken as °F.
-        self.link.write("pc=s")  # A built-in program would move the set point.
-        self.link.write(f"s={celsius:.3f}")
+        self._tell("u=c")
+        self._ask("u", "u", "C")  # Or the number would be taken as °F.
+        self._tell("pc=s")  # A built-in program would move the set point.
+        self._tell(f"s={celsius:.3f}")
         if self._is_bath:
-            self.link.write("v=0")  # The vernier adds to the set point.
-        self._quieten()
+            self._tell("v=0")  # The vernier adds to the set point.
 
     def control(self) -> Control:
         set_point = self._set_point()  # First, so that the temperature after it cannot be an old line.
@@ -44,9 +46,9 @@ class FlukeHart(TemperatureSourceDriver):
         self.regulate(self.safe_celsius)
         self.require_set_point(self._set_point(), self.safe_celsius)
 
-    def _quieten(self) -> None:
-        self.link.write("du=h")
-        self.link.write("sa=0")
+    def _tell(self, command: str) -> None:
+        self.link.write(command)
+        self.timing.sleep(_PAUSE_S)
 
     def _set_point(self) -> str:
         degrees, unit = self._ask("s", "set", _DEGREES).groups()

@@ -1,8 +1,9 @@
 """Isotech microK bridge, with a microsKanner. Each query carries its whole set-up."""
 
 from drivers.driver import Driver, spans
+from drivers.errors import LinkError
 from drivers.link import Dialect
-from drivers.roles import Input, Ohmmeter, Reading, Voltmeter
+from drivers.roles import Identity, Input, Ohmmeter, Reading, Voltmeter
 from drivers.settings import Settings
 
 _INTERNAL_STANDARDS = range(201, 206)
@@ -15,11 +16,12 @@ _MAX_AMPERES = 10e-3
 class IsotechMicroK(Driver):
     title = "Isotech microK"
     evidence = "partial: its identity, error and open-sensor replies are not documented"
-    identity_pattern = r"micro ?K\b"
+    identity_pattern = r"micro[ -]?K"
     dialect = Dialect(write_termination="\r\n")
     channels = (1, 2, 3, *range(10, 20))
     chooses_sense_current = True
     max_ohms = 500e3
+    _gives_identity = False
 
     @classmethod
     def standard_problem(cls, where: Input) -> str | None:
@@ -37,6 +39,25 @@ class IsotechMicroK(Driver):
     @classmethod
     def seconds_per_reading(cls, settings: Settings, where: Input) -> float:
         return 2.0
+
+    def identify(self) -> Identity:
+        """A bridge that will not say who it is, even when asked twice, is known by a query of its own."""
+        if identity := self._identity_if_given():
+            return identity
+        offset = self.link.query("CAL:OFFS2?")
+        self.number(offset)
+        return self._identity_if_given() or Identity("Isotech", "microK", "", "", offset)
+
+    def _identity_if_given(self) -> Identity | None:
+        try:
+            identity = super().identify()
+        except LinkError:
+            if self._gives_identity:
+                raise
+            self.link.open()
+            return None
+        self._gives_identity = True
+        return identity
 
     def read_resistance(self, where: Input, amperes: float | None = None) -> Reading:
         self.require(Ohmmeter, where, amperes)

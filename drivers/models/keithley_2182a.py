@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from drivers.roles import Input
-from drivers.scpi import ScpiMeter, Setting, range_setting
+from drivers.scpi import ScpiMeter, full_scale
 from drivers.settings import Settings
 
 _VOLTS = {1: (0.01, 0.1, 1, 10, 100), 2: (0.1, 1, 10)}
@@ -15,8 +15,9 @@ class Keithley2182A(ScpiMeter):
     identity_pattern = r"^KEITHLEY[^,]*, ?MODEL 2182A?,.*,"
     channels = (1, 2)
     default_nplc = 20
-    number_format = r"[+-]?\d\.\d+[eE][+-]?\d\d"
     max_volts = 120.0
+    reset_commands = ("*RST", "FORM:ELEM READ", "TRIG:SOUR IMM", "TRIG:COUN 1", "SYST:AZER:STAT ON")
+    checks_every_reading = True  # After a power cycle it runs free, and READ? then queues an error.
 
     @classmethod
     def input_problem(
@@ -32,18 +33,18 @@ class Keithley2182A(ScpiMeter):
             return None
         return f"the {cls.title} integrates for 0.01 to {settings.mains_hz:g} mains cycles, not {nplc:g}."
 
-    def reset_commands(self) -> Sequence[str]:
-        return ["*RST", "FORM:ELEM READ", "TRIG:SOUR IMM", "TRIG:COUN 1", "SYST:AZER:STAT ON"]
-
-    def set_up(self, role: type, where: Input) -> Sequence[Setting]:
-        nplc = round(where.nplc or self.default_nplc, 2)  # It reads back to two decimals.
+    def set_up(self, role: type, where: Input) -> Sequence[str]:
         path = f"SENS:VOLT:CHAN{where.channel}"
+        ranging = ":AUTO 1" if where.range is None else f" {full_scale(where.range, _VOLTS[where.channel])}"
         return [
-            Setting("SENS:FUNC", "'VOLT'", '"VOLT:DC"'),
-            Setting("SENS:CHAN", str(where.channel), where.channel),
-            range_setting(f"{path}:RANG", where.range, _VOLTS[where.channel]),
-            Setting("SENS:VOLT:NPLC", f"{nplc:g}", nplc),
-            Setting(f"{path}:REF:STAT", "0", 0),
-            Setting(f"{path}:LPAS:STAT", "OFF"),
-            Setting(f"{path}:DFIL:STAT", "OFF", 0),  # A moving average would correlate the readings.
+            "SENS:FUNC 'VOLT'",
+            f"SENS:CHAN {where.channel}",
+            f"{path}:RANG{ranging}",
+            f"SENS:VOLT:NPLC {where.nplc or self.default_nplc:g}",
+            f"{path}:REF:STAT 0",
+            f"{path}:LPAS:STAT OFF",
+            f"{path}:DFIL:STAT OFF",  # A moving average would correlate the readings.
         ]
+
+    def value_in(self, reply: str, where: Input) -> str:
+        return self.parse(r"[+-]?\d\.\d+[eE][+-]?\d\d", reply)[0]

@@ -1,5 +1,7 @@
 """Keithley 2400 SourceMeter, as a bipolar current source."""
 
+import math
+
 from drivers.current_source import CurrentSourceDriver, Output
 from drivers.roles import Reading
 from drivers.scpi import Scpi
@@ -22,7 +24,6 @@ class Keithley2400(CurrentSourceDriver, Scpi):
             ":SOUR:CURR:MODE FIX",
             ":SOUR:CURR:RANG:AUTO 1",
             ':SENS:FUNC "VOLT","CURR"',  # Or the reading would only repeat the setting.
-            ":SENS:VOLT:RANG:AUTO 1",  # A low fixed range would lower the compliance.
             f":SENS:VOLT:PROT {compliance_volts:.6g}",
             f":SOUR:CURR {amperes:.7g}",
         )
@@ -36,13 +37,15 @@ class Keithley2400(CurrentSourceDriver, Scpi):
         return self.boolean(self.link.query(":OUTP?"))
 
     def output(self) -> Output:
-        setting, function, on = self.ask(["SOUR:CURR?", "SOUR:FUNC?", "OUTP?"])
-        set_amperes = self.number(setting)
-        if not self.boolean(on):  # READ? would never be answered.
-            return Output(False, set_amperes, Reading(0.0, "A", on), regulating=False)
-        (reply,) = self.ask(["FORM:ELEM CURR,STAT", "READ?"], 0.1)
+        set_amperes = self.number(self.link.query(":SOUR:CURR?"))
+        function = self.parse("CURR|VOLT|MEM", self.link.query(":SOUR:FUNC?"))[0]
+        if not self.is_on():  # READ? would never be answered.
+            return Output(False, set_amperes, Reading(0.0, "A", "0"), regulating=False)
+        self.link.write(":FORM:ELEM CURR,STAT")
+        reply = self.link.query(":READ?", 0.1)
         amperes, status = self.parse(f"({_NUMBER}),({_NUMBER})", reply).groups()
         limited = int(float(status)) & (_COMPLIANCE | _OVER_VOLTAGE)
-        return Output(
-            True, set_amperes, self.reading(reply, "A", amperes), function == "CURR" and not limited
-        )
+        # A low voltage range fixed on the panel limits it too, which these bits may not show.
+        flowing = math.isclose(float(amperes), set_amperes, rel_tol=0.01, abs_tol=1e-9)
+        regulating = function == "CURR" and flowing and not limited
+        return Output(True, set_amperes, self.reading(reply, "A", amperes), regulating)

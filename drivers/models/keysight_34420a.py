@@ -4,13 +4,11 @@ from collections.abc import Sequence
 
 from drivers.link import Dialect
 from drivers.roles import Input, Ohmmeter, Reading
-from drivers.scpi import ScpiMeter, Setting, range_setting
+from drivers.scpi import ScpiMeter, full_scale
 from drivers.settings import Settings
 
 _VOLTS = {1: (1e-3, 1e-2, 0.1, 1, 10, 100), 2: (1e-3, 1e-2, 0.1, 1, 10)}
 _OHMS = (1, 10, 100, 1e3, 1e4, 1e5, 1e6)
-# Without effect on volts, but off at power-on, so it also shows a power cycle.
-_OFFSET_COMPENSATION = Setting("SENS:FRES:OCOM", "ON", 1)
 
 
 class Keysight34420A(ScpiMeter):
@@ -23,6 +21,7 @@ class Keysight34420A(ScpiMeter):
     default_nplc = 20
     max_volts = 120.0
     max_ohms = 1.2e6
+    reset_commands = ("*RST", "SENS1:VOLT:DC:NULL:STAT OFF", "SENS2:VOLT:DC:NULL:STAT OFF")
 
     @classmethod
     def input_problem(
@@ -37,25 +36,21 @@ class Keysight34420A(ScpiMeter):
     def read_resistance(self, where: Input, amperes: float | None = None) -> Reading:
         return self.measure(Ohmmeter, where, amperes)
 
-    def reset_commands(self) -> Sequence[str]:
-        return ["SYST:REM", "*RST"] if self.link.is_serial else ["*RST"]
+    def needs_remote(self) -> bool:
+        return self.link.is_serial
 
-    def set_up(self, role: type, where: Input) -> Sequence[Setting]:
-        nplc = where.nplc or self.default_nplc
+    def set_up(self, role: type, where: Input) -> Sequence[str]:
         if role is Ohmmeter:
             return [
-                Setting("SENS:FUNC", "'FRES'", '"FRES"'),
-                Setting("SENS:FRES:POW:LIM", "ON"),  # The full test current would heat a thermometer.
-                range_setting("SENS:FRES:RANG", where.range, _OHMS),
-                Setting("SENS:FRES:NPLC", f"{nplc:g}", nplc),
-                _OFFSET_COMPENSATION,
+                "SENS:FUNC 'FRES'",
+                "SENS:FRES:POW:LIM ON",  # The full test current would heat a thermometer.
+                "SENS:FRES:OCOM ON",
+                *([] if where.range is None else [f"SENS:FRES:RANG {full_scale(where.range, _OHMS)}"]),
+                *([] if where.nplc is None else [f"SENS:FRES:NPLC {where.nplc:g}"]),
             ]
-        channel = where.channel
+        volts = "DEF" if where.range is None else full_scale(where.range, _VOLTS[where.channel])
         return [
-            Setting("SENS:FUNC", "'VOLT'", '"VOLT"'),
-            Setting("ROUT:TERM", f"FRON{channel}", "FRON" if channel == 1 else "FRON2"),
-            Setting(f"SENS{channel}:VOLT:DC:NULL:STAT", "OFF"),
-            range_setting(f"SENS{channel}:VOLT:DC:RANG", where.range, _VOLTS[channel]),
-            Setting("SENS:VOLT:NPLC", f"{nplc:g}", nplc),
-            _OFFSET_COMPENSATION,
+            f"CONF:VOLT:DC {volts},DEF,(@FRONT{where.channel})",
+            f"ROUT:TERM FRON{where.channel}",
+            f"SENS:VOLT:NPLC {where.nplc or self.default_nplc:g}",
         ]

@@ -6,18 +6,8 @@ from drivers.roles import Identity, Input, Ohmmeter, Reading, Voltmeter
 from drivers.settings import Settings
 
 _DEFAULT_NPLC = 20
-_DIGITS = 8  # More than at power-on or after a preset, so it shows either.
 _ERROR_BITS = 32
-_KNOWN_STATE = (
-    "PRESET NORM",
-    f"NDIG {_DIGITS}",
-    "TARM HOLD",
-    "TRIG AUTO",
-    "OFORMAT ASCII",
-    "MEM OFF",
-    "NRDGS 1,AUTO",
-    "AZERO ON",
-)
+_SINGLE_READINGS = ("TARM HOLD", "TRIG AUTO", "OFORMAT ASCII", "MEM OFF", "NRDGS 1,AUTO", "AZERO ON")
 
 
 class Keysight3458A(Driver):
@@ -38,10 +28,10 @@ class Keysight3458A(Driver):
         self._configured: tuple[type, Input] | None = None
 
     def identify(self) -> Identity:
-        self.link.write("END ALWAYS")  # Or a read on GPIB never ends.
-        self.link.write("TARM HOLD")  # While it runs free, it answers anything with a reading.
-        reply = self.recognise("ID?", r"^HP ?3458A$")
-        return Identity("Keysight", "3458A", "", self.parse(r"\w+, ?\w+", self.link.query("REV?"))[0], reply)
+        self._tell("END ALWAYS")  # Or a read on GPIB never ends.
+        self._tell("TARM HOLD")  # While it runs free, it answers anything with a reading.
+        reply = self.recognise("ID?", r"^HP ?3458A\b")
+        return Identity("Keysight", "3458A", reply.partition(",")[2], "", reply)
 
     def read_voltage(self, where: Input) -> Reading:
         return self._read(Voltmeter, where, "V")
@@ -51,29 +41,32 @@ class Keysight3458A(Driver):
 
     def _read(self, role: type, where: Input, unit: str, amperes: float | None = None) -> Reading:
         self.require(role, where, amperes)
-        if self._configured != (role, where):
-            self._set_up(role, where)
-        seconds = self.seconds_per_reading(self.settings, where) * (2 if role is Ohmmeter else 1)
-        reply = self.parse(r"[+-]?\d\.\d+E[+-]\d\d", self.link.query("TARM SGL", seconds))[0]
-        if self.number(self.link.query("NDIG?")) != _DIGITS:
-            raise self.settings_lost("it is no longer set up as it was")
-        return self.reading(reply, unit)
-
-    def _set_up(self, role: type, where: Input) -> None:
-        self._configured = None
-        self._errors()
         full_scale = "AUTO" if where.range is None else f"{where.range:g}"
         function = (
             [f"OHMF {full_scale}", "OCOMP ON", "DELAY 0.1"] if role is Ohmmeter else [f"DCV {full_scale}"]
         )
         commands = [*function, f"NPLC {where.nplc or _DEFAULT_NPLC:g}"]
-        for command in (*_KNOWN_STATE, *commands):
-            self.link.write(command)
+        if self._configured == (role, where):
+            self._tell(*_SINGLE_READINGS, *commands)  # Again, in case it has lost power.
+        else:
+            self._try_out(commands)
+            self._configured = role, where
+        seconds = self.seconds_per_reading(self.settings, where) * (2 if role is Ohmmeter else 1)
+        reply = self.link.query("TARM SGL", seconds)
+        return self.reading(self.parse(r"[+-]?\d+\.\d+E[+-]\d\d", reply)[0], unit)
+
+    def _try_out(self, commands: list[str]) -> None:
+        self._configured = None
+        self._errors()
+        self._tell("PRESET NORM", "END ALWAYS", "NDIG 8", *_SINGLE_READINGS, *commands)
         if errors := self._errors():
             raise self.error(
                 Refused, f"the instrument reported {errors[0]} after {'; '.join(commands)}. Check its panel."
             )
-        self._configured = role, where
+
+    def _tell(self, *commands: str) -> None:
+        for command in commands:
+            self.link.write(command)
 
     def _errors(self) -> list[str]:
         """Each query clears one bit of the error registers."""

@@ -1,27 +1,24 @@
 """Keysight 34970A and 34972A scanners, with the internal multimeter."""
 
+from collections.abc import Sequence
+
 from drivers.link import Dialect
-from drivers.roles import Input, Ohmmeter, Reading, Voltmeter
-from drivers.scpi import HP_NUMBER, Scpi
+from drivers.roles import Input, Ohmmeter, Reading
+from drivers.scpi import HP_NUMBER, ScpiMeter
 from drivers.settings import Settings
 
-_DEFAULT_NPLC = 10
-# Each role's function, and a refinement of it that is off after a reset, and so shows one.
-_FUNCTIONS: dict[type, tuple[str, str]] = {
-    Voltmeter: ("VOLT:DC", "INP:IMP:AUTO"),
-    Ohmmeter: ("FRES", "FRES:OCOM"),
-}
 
-
-class Keysight34970A(Scpi):
+class Keysight34970A(ScpiMeter):
     title = "Keysight 34970A / 34972A"
     evidence = "strong"
     identity_pattern = r"^[^,]+, ?3497[02]A,.*,"
     dialect = Dialect(serial={"baud_rate": 57600, "flow_control": "xon_xoff"})
     channels = tuple(slot + number for slot in (100, 200, 300) for number in range(1, 41))
     nplc_menu = (0.02, 0.2, 1, 2, 10, 20, 100, 200)
+    default_nplc = 10
     max_volts = 300.0
     max_ohms = 100e6
+    reset_commands = ("ABOR", "*RST")
 
     @classmethod
     def input_problem(
@@ -34,45 +31,22 @@ class Keysight34970A(Scpi):
             )
         return super().input_problem(settings, role, where, amperes)
 
-    @classmethod
-    def seconds_per_reading(cls, settings: Settings, where: Input) -> float:
-        return 2 * (where.nplc or _DEFAULT_NPLC) / settings.mains_hz + 0.02
-
-    def forget(self) -> None:
-        self._configured: dict[int, tuple[type, Input]] = {}
-
-    def read_voltage(self, where: Input) -> Reading:
-        return self._read(Voltmeter, where, "V")
-
     def read_resistance(self, where: Input, amperes: float | None = None) -> Reading:
-        return self._read(Ohmmeter, where, "Ω", amperes)
+        return self.measure(Ohmmeter, where, amperes)
 
-    def _read(self, role: type, where: Input, unit: str, amperes: float | None = None) -> Reading:
-        self.require(role, where, amperes)
-        if self._configured.get(where.channel) != (role, where):
-            self._set_up(role, where)
-        seconds = self.seconds_per_reading(self.settings, where) * (2 if role is Ohmmeter else 1)
-        listed = f"(@{where.channel})"
-        reply, refined = self.ask(
-            [f"ROUT:SCAN {listed}", "READ?", f"{_FUNCTIONS[role][1]}? {listed}"], seconds
-        )
-        value, tag = self.parse(rf"({HP_NUMBER})(?:,(\d{{3}}))?", reply).groups()
-        if tag != str(where.channel) or not self.boolean(refined):  # Anyone's CONF turns the tags off.
-            raise self.settings_lost(f"channel {where.channel} is no longer set up as it was")
-        return self.reading(reply, unit, value)
+    def needs_remote(self) -> bool:
+        return self.link.is_serial
 
-    def _set_up(self, role: type, where: Input) -> None:
-        reset = [] if self._configured else ["ABOR", "*RST"]
-        if reset and self.link.is_serial:
-            reset.insert(0, "SYST:REM")
-        self._configured.pop(where.channel, None)
-        function, refinement = _FUNCTIONS[role]
+    def set_up(self, role: type, where: Input) -> Sequence[str]:
+        function, refinement = ("FRES", "FRES:OCOM") if role is Ohmmeter else ("VOLT:DC", "INP:IMP:AUTO")
         listed = f"(@{where.channel})"
-        commands = [
+        return [
+            # This makes the channel the whole scan list, and turns the tags off.
             f"CONF:{function} {'AUTO' if where.range is None else format(where.range, 'g')},{listed}",
-            f"{function}:NPLC {where.nplc or _DEFAULT_NPLC:g},{listed}",
+            f"{function}:NPLC {where.nplc or self.default_nplc:g},{listed}",
             f"{refinement} ON,{listed}",
             "FORM:READ:CHAN ON",
         ]
-        self.configure(*reset, ";:".join(commands))
-        self._configured[where.channel] = role, where
+
+    def value_in(self, reply: str, where: Input) -> str:
+        return self.parse(f"({HP_NUMBER}),{where.channel}", reply)[1]

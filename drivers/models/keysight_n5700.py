@@ -32,14 +32,13 @@ class KeysightN5700(CurrentSourceDriver, Scpi):
         return self.boolean(self.link.query("OUTP?"))
 
     def output(self) -> Output:
-        measured, setting, mode, faults, on = self.ask(
-            ["MEAS:CURR?", "SOUR:CURR?", "STAT:OPER:COND?", "STAT:QUES:COND?", "OUTP?"]
-        )
-        fault_bits = int(self.number(faults))
+        read_back = self.reading(self.link.query("MEAS:CURR?"), "A")
+        set_amperes = self.number(self.link.query("SOUR:CURR?"))
+        mode, faults = self.register("STAT:OPER:COND?"), self.register("STAT:QUES:COND?")
         return Output(
-            on=self.boolean(on),
-            set_amperes=self.number(setting),
-            read_back=self.reading(measured, "A"),
-            regulating=bool(int(self.number(mode)) & _CONSTANT_CURRENT),
-            trip=", ".join(name for bit, name in _TRIPS.items() if fault_bits & bit) or None,
+            on=self.is_on(),  # Last, so that an output lost meanwhile is not taken for a voltage limit.
+            set_amperes=set_amperes,
+            read_back=read_back,
+            regulating=bool(mode & _CONSTANT_CURRENT),
+            trip=", ".join(name for bit, name in _TRIPS.items() if faults & bit) or None,
         )

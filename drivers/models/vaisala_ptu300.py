@@ -31,14 +31,12 @@ class VaisalaPtu300(Driver):
 
     def read_conditions(self, channel: int = 1) -> Mapping[Condition, Reading]:
         self.require(RoomMonitor, Input(channel))
-        if not self._formatted:
-            self.link.query_until("ECHO OFF", re.compile(r"Echo *:").search)
+        reply = self._send() if self._formatted else ""
+        if not re.search(r"\.\d{3}", reply):  # After a power cycle it may give one decimal again.
             self.link.query_until(f"FORM {_FORMAT}", re.compile(r"OK$|Output format").search)
             self._formatted = True
-        reply = self.link.query_until("SEND", re.compile("=").search)[-1]
+            reply = self._send()
         pressure, pressure_unit, degrees, unit, humidity = self.parse(_READING, reply).groups()
-        if not all(re.search(r"\.\d{3}$|\*", text) for text in (pressure, degrees, humidity)):
-            raise self.settings_lost("its output format has changed")
         if pressure_unit not in _PASCALS:
             raise self.error(Refused, f"it gives pressure in {pressure_unit}. Set it to hPa.")
         temperature = self._quantity(reply, "°C", degrees)
@@ -49,6 +47,10 @@ class VaisalaPtu300(Driver):
             "humidity": self._quantity(reply, "%", humidity),
             "pressure": self._quantity(reply, "Pa", pressure, _PASCALS[pressure_unit]),
         }
+
+    def _send(self) -> str:
+        """Its echo and prompt may be on."""
+        return self.link.query_until("SEND", re.compile("=").search)[-1]
 
     def _quantity(self, reply: str, unit: str, text: str, scale: float = 1.0) -> Reading:
         return (

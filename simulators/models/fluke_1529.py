@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from simulators.readout import Readout
-from simulators.scpi import Call, command, number, switch, to_number
+from simulators.scpi import Call, ScpiError, command, number, switch, to_number
 
 
 class Fluke1529(Readout):
@@ -36,6 +36,13 @@ class Fluke1529(Readout):
         at = self.stamp
         moment = f"{at.hour},{at.minute},{at.second},{at.year},{at.month},{at.day}"
         return f"{int(new)},{channel},{shown},{'mV' if thermocouple else 'O'},{moment}"
+
+    @command("SENSe#:DATA?")
+    def _raw(self, call: Call) -> str:
+        (channel,) = call.suffixes
+        if channel not in self._shown:
+            raise ScpiError(-230)
+        return f"{self._shown[channel]}, 0.0000"
 
     @command("INITiate:CONTinuous?")
     def _runs_free(self, call: Call) -> str:

@@ -30,6 +30,10 @@ class IsotechMicroK(ScpiInstrument):
             return _show(math.inf)
         return _show(self.digitise(channel, ohms, math.hypot(1.9e-9 / amperes, 2.5e-8 * ohms), 1e-9))
 
+    @command("CALibrate:OFFSet#?")
+    def _offset(self, call: Call) -> str:
+        return "1.00E-08"
+
     @command("MEASure[:SCALar]:VOLTage#?")
     def _voltage(self, call: Call) -> str:
         (channel,) = call.suffixes

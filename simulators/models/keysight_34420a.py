@@ -51,6 +51,7 @@ class Keysight34420A(Multimeter):
         channel = call.channels[0] if call.channels else self.get("channel")
         self.store("channel", f"FRON{channel}")
         self.put("function", "VOLT")
+        self.put("volts nplc", 10)
         self.preset_range("volts", call, channel)
 
     @command("MEASure[:VOLTage][:DC]?")

@@ -1,4 +1,7 @@
-"""Keysight 3458A multimeter, for direct volts and four-wire ohms on single triggers."""
+"""Keysight 3458A multimeter, for direct volts and four-wire ohms on single triggers.
+
+A real one gives no serial number. This one adds its own to its identity, so that it cannot pass for real.
+"""
 
 import math
 import re
@@ -56,7 +59,7 @@ class Keysight3458A(Instrument):
             error = min(self._errors, default='0,"NO ERROR"')
             self._errors.discard(error)
             return error
-        reply = {"ID": "HP3458A", "REV": "SIM9,2", "TEMP": "36.5"}.get(name)
+        reply = {"ID": f"HP3458A,{self.serial_number}", "TEMP": "36.5"}.get(name)
         if reply is None:
             self._errors.add(_SYNTAX_ERROR)
         return reply

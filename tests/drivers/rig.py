@@ -48,11 +48,11 @@ class Signal:
 
 
 @contextmanager
-def simulated(name, resource=SERIAL, options=None, **settings):
+def simulated(name, resource=SERIAL, options=None, signals=None, **settings):
     """A connected driver, its simulator, and their world."""
     world, model = World(), catalogue.model(name)
-    first = min(model.channels)
-    wiring = Wiring({first: Signal(), first + 1: Signal(0.5, 100.0)}, world, world)
+    inputs = dict(enumerate(signals or [Signal(), Signal(0.5, 100.0)], min(model.channels)))
+    wiring = Wiring(inputs, world, world)
     with serve(name, wiring, world, commands=settings.get("commands", {}), **(options or {})) as server:
         driver = model.open(Settings("it", resource.format(server.port), **settings), world)
         try:
@@ -60,6 +60,13 @@ def simulated(name, resource=SERIAL, options=None, **settings):
             yield driver, server, world
         finally:
             driver.close()
+
+
+def tell(server, text):
+    """The first line of reply to a second client."""
+    with socket.create_connection(("127.0.0.1", server.port), 5) as client, client.makefile() as replies:
+        client.sendall(f"{text}\r\n".encode())
+        return replies.readline().strip()
 
 
 @contextmanager

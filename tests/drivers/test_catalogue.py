@@ -1,8 +1,8 @@
 import pytest
 
-from drivers import Input, Settings, catalogue
+from drivers import Input, Refused, Settings, catalogue
 from drivers.roles import Ohmmeter, Voltmeter
-from tests.drivers.rig import simulated
+from tests.drivers.rig import SOCKET, World, peer, simulated
 
 
 @pytest.mark.parametrize(
@@ -40,12 +40,45 @@ def test_generic_bath_rests_at_its_safe_set_point():
         assert world.set_point == 30
 
 
-def test_a_package_can_add_a_driver(tmp_path, monkeypatch):
-    (tmp_path / "acme_m1.py").write_text("import drivers\nclass M1(drivers.Driver):\n    title = 'M1'\n")
+ACME = """
+import drivers
+
+class M1(drivers.Driver):
+    title = "Acme M1"
+    identity_pattern = "^ACME,M1,"
+
+    def read_voltage(self, where):
+        return self.reading(self.link.query(f"V? {where.channel}"), "V")
+"""
+
+
+@pytest.fixture
+def acme(tmp_path, monkeypatch):
+    (tmp_path / "acme_m1.py").write_text(ACME)
     (tmp_path / "acme-1.dist-info").mkdir()
     (tmp_path / "acme-1.dist-info/METADATA").write_text("Name: acme\nVersion: 1\n")
-    (tmp_path / "acme-1.dist-info/entry_points.txt").write_text("[tripoint.drivers]\nacme = acme_m1:M1\n")
+    (tmp_path / "acme-1.dist-info/entry_points.txt").write_text(
+        "[tripoint.drivers]\nacme = acme_m1:M1\nabsent = acme_m2:M2\nodd = acme_m1:drivers\n"
+    )
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(catalogue, "_added", catalogue._added.__wrapped__)
+
+
+def test_a_package_can_add_a_driver(acme):
+    def instrument(connection):
+        for reply in (b"ACME,M1,77,1.0\n", b"1.5\n"):
+            connection.recv(99)
+            connection.sendall(reply)
+
     assert "acme" in catalogue.names()
-    assert catalogue.model("acme").title == "M1"
+    with peer(instrument) as port:
+        meter = catalogue.model("acme").open(Settings("it", SOCKET.format(port)), World())
+        assert meter.roles(meter.settings) == {Voltmeter}
+        assert (meter.connect().serial, meter.read_voltage(Input()).value) == ("77", 1.5)
+        meter.close()
+
+
+@pytest.mark.parametrize(("name", "words"), [("absent", "cannot be loaded"), ("odd", "not a subclass")])
+def test_a_broken_package_is_explained(acme, name, words):
+    with pytest.raises(Refused, match=words):
+        catalogue.model(name)

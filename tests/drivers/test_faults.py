@@ -5,7 +5,7 @@ import pytest
 from drivers import Input, LinkError, NotDelivering, Refused, Settings, SettingsLost, catalogue, roles
 from drivers.errors import WrongInstrument
 from simulators.faults import REPLY_FAULTS
-from tests.drivers.rig import SOCKET, simulated
+from tests.drivers.rig import SOCKET, Signal, simulated, tell
 
 METER = {"identify": "ID?", "identity": "ACME,M1", "setup": "DC", "read_voltage": "CH {channel}\nV?"}
 METER |= {"read_voltage_reply": "V= {value} mV,{any}", "read_voltage_scale": "1e-3"}
@@ -112,13 +112,122 @@ def test_another_instrument_is_only_asked_who_it_is():
         assert server.instrument.heard == ["*IDN?"]
 
 
-def test_scanner_reset_is_not_hidden_by_setting_up_another_channel():
-    with simulated("keysight-34970a") as (driver, server, _):
-        driver.read_resistance(Input(101))
+@pytest.mark.parametrize("name", ["keysight-34420a", "keithley-2182a", "keysight-34970a", "isotech-millik"])
+def test_meter_restarted_between_readings_still_reads_the_right_channel(name):
+    with simulated(name, signals=[Signal(0.05), Signal(0.1)]) as (driver, server, _):
+        second = Input(min(driver.channels) + 1)
+        for _ in range(2):
+            assert driver.read_voltage(second).value == pytest.approx(0.1, abs=1e-5)
+            server.inject("power-cycle")
+
+
+@pytest.mark.parametrize(("name", "settings"), having(roles.Ohmmeter))
+def test_meter_restarted_between_readings_reads_ohms_or_says_so(name, settings):
+    with simulated(name, **settings) as (driver, server, _):
+        exercise(driver)
         server.inject("power-cycle")
-        driver.read_resistance(Input(102))
-        with pytest.raises(SettingsLost):
-            driver.read_resistance(Input(101))
+        try:
+            reading, expected = exercise(driver)
+        except SettingsLost:
+            reading, expected = exercise(driver)
+        assert reading.value == expected
+
+
+@pytest.mark.parametrize("name", ["keysight-34401a", "keysight-34420a"])
+def test_fixed_range_does_not_outlast_the_input_that_asked_for_it(name):
+    with simulated(name, signals=[Signal(ohms=5000)]) as (driver, _, _):
+        for _ in range(2):
+            assert driver.read_resistance(Input(range=100)).flags == ("overload",)
+            assert driver.read_resistance(Input()).value == pytest.approx(5000, abs=0.1)
+
+
+@pytest.mark.parametrize(("name", "settings"), having(roles.Ohmmeter))
+def test_open_sensor_is_a_flag_and_no_number(name, settings):
+    with simulated(name, **settings) as (driver, server, _):
+        server.inject("open-sensor")
+        reading, _ = exercise(driver)
+        assert (reading.value, len(reading.flags)) == (None, 1)
+
+
+@pytest.mark.parametrize("name", ["fluke-1529", "fluke-1594a", "fluke-1620a"])
+def test_readout_waits_out_a_stale_reading_and_flags_a_stuck_one(name):
+    with simulated(name) as (driver, server, _):
+        exercise(driver)
+        server.inject("stale", count=2)
+        reading, expected = exercise(driver)
+        assert reading.value == expected
+        server.inject("stuck")
+        assert exercise(driver)[0].flags == ("stale",)
+
+
+def test_silent_instrument_stays_an_error_however_often_it_is_reconnected():
+    with simulated("keysight-34420a") as (driver, server, world):
+        server.inject("silent")
+        world.patience_s = 0.05
+        for attempt in (lambda: exercise(driver), driver.connect, driver.connect):
+            with pytest.raises(LinkError, match="did not answer"):
+                attempt()
+
+
+def test_compliance_is_not_forgotten_with_a_lost_reply():
+    with simulated("keithley-6221") as (driver, server, _):
+        driver.enable(0.1)
+        server.inject("voltage-limit")
+        server.inject("dropped-link", exchange=3)  # The event register.
+        with pytest.raises(LinkError):
+            driver.read_current()
+        driver.connect()
+        for attempt in (driver.read_current, lambda: driver.enable(0.1)):
+            with pytest.raises(NotDelivering, match="voltage limit"):
+                attempt()
+
+
+def test_supply_that_trips_says_why():
+    with simulated("keysight-n5700") as (driver, server, world):
+        driver.enable(50, 5)  # It takes 2.5 V.
+        tell(server, "VOLT:PROT 2;*OPC?")
+        with pytest.raises(NotDelivering, match="over-voltage"):
+            driver.read_current()
+        assert world.flowing == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "lower_cut_out"), [("fluke-hart", "c=70\rc"), ("fluke-917x", "SOUR:PROT:SCUT:LEV 70\n*OPC?")]
+)
+def test_heater_that_cuts_out_is_noticed_and_not_reset(name, lower_cut_out):
+    with simulated(name) as (driver, server, world):
+        driver.set_temperature(80)
+        tell(server, lower_cut_out)
+        for attempt in (driver.read_temperature, lambda: driver.set_temperature(60)):
+            with pytest.raises(NotDelivering, match="cut-out"):
+                attempt()
+        driver.make_safe()
+        assert world.set_point is None
+
+
+@pytest.mark.parametrize("name", ["keysight-n5700", "tdk-lambda-genesys", "vaisala-ptu300", "isotech-microk"])
+def test_another_unit_of_the_same_model_is_refused(name):
+    with simulated(name, options={"serial_number": "A1"}, serial_number="A1") as (driver, server, _):
+        server.instrument.serial_number = "SIM-B2"
+        with pytest.raises(WrongInstrument, match="SIM-B2, but the bench expects A1"):
+            driver.connect()
+
+
+@pytest.mark.parametrize("name", ["fluke-hart", "tdk-lambda-genesys", "keysight-3458a", "isotech-microk"])
+def test_another_make_at_the_address_is_named(name):
+    with simulated(name) as (driver, server, world):
+        server.inject("wrong-instrument")
+        world.patience_s = 0.5
+        with pytest.raises(WrongInstrument, match="FG-100"):
+            driver.connect()
+
+
+def test_bridge_that_misses_one_identity_query_is_still_known_as_simulated():
+    with simulated("isotech-microk") as (driver, server, world):
+        fresh = catalogue.model("isotech-microk").open(driver.settings, world)
+        server.inject("dropped-link")
+        assert fresh.connect().simulated
+        fresh.close()
 
 
 @pytest.mark.parametrize("name", ["keysight-34420a", "keithley-2182a"])

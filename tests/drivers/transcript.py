@@ -1,0 +1,55 @@
+"""A transcript: calls on a driver, every line it must send (>), and replies typed from documentation (<).
+
+After a call's arrow stand its values, its flag, or the error it must raise.
+"""
+
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+
+import pytest
+
+from drivers import Input, InstrumentError, Reading
+
+FOLDER = Path(__file__).with_name("transcripts")
+NAMES = sorted(path.stem for path in FOLDER.glob("*.txt"))
+
+
+@dataclass
+class Call:
+    text: str
+    exchanges: list = field(default_factory=list)  # Each a command, and the lines of its reply.
+
+    @property
+    def expected(self):
+        words = self.text.partition(" -> ")[2].split()
+        return [word if word.isalpha() else pytest.approx(float(word), rel=1e-12) for word in words]
+
+    def make(self, driver):
+        """The outcome, in the form of `expected`."""
+        method, *pairs = self.text.partition(" -> ")[0].split()
+        given = {
+            name: float(text) if "." in text else int(text) for name, text in (p.split("=") for p in pairs)
+        }
+        if method in ("read_voltage", "read_resistance"):
+            where = Input(**{part.name: given.pop(part.name) for part in fields(Input) if part.name in given})
+            given["where"] = where
+        try:
+            result = getattr(driver, method)(**given)
+        except InstrumentError as error:
+            return [type(error).__name__]
+        if method == "connect":
+            return ["simulated"] * result.simulated
+        readings = [result] if isinstance(result, Reading) else (result or {}).values()
+        return [reading.flags[0] if reading.value is None else reading.value for reading in readings]
+
+
+def load(name):
+    calls = []
+    for line in (FOLDER / f"{name}.txt").read_text(encoding="ascii").splitlines():
+        if line.startswith(">"):
+            calls[-1].exchanges.append((line[2:], []))
+        elif line.startswith("<"):
+            calls[-1].exchanges[-1][1].append(line[2:])
+        elif line and not line.startswith("#"):
+            calls.append(Call(line))
+    return calls
