@@ -3,8 +3,9 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from fastapi import FastAPI, HTTPException
+from fastapi import Depends, FastAPI, HTTPException
 from fastapi.responses import FileResponse
+from fastapi.security import HTTPBearer
 
 from daq.store.rows import software
 from daq.web import api, pages
@@ -34,8 +35,9 @@ def create_app(site: Site) -> FastAPI:
     app.add_middleware(Guard, address=site.address, keyring=site.keyring)
     for kind in (*EXPECTED, Exception):
         app.add_exception_handler(kind, refusal)
+    bearer = Depends(HTTPBearer(auto_error=False))  # Only for the OpenAPI document: the guard checks it.
     for router in api.ROUTERS:
-        app.include_router(router)
+        app.include_router(router, dependencies=[bearer])
     for router in pages.ROUTERS:
         app.include_router(router, include_in_schema=False)
     files = {path.name: path for path in (*Path(__file__).with_name("static").iterdir(), _plotly())}
@@ -47,9 +49,6 @@ def create_app(site: Site) -> FastAPI:
         headers = {"cache-control": "max-age=3600"}
         return FileResponse(files[name], headers=headers, media_type=_MEDIA_TYPES[files[name].suffix])
 
-    bearer = {"token": {"type": "http", "scheme": "bearer"}}
-    schema = app.openapi()  # Kept, and served as amended here.
-    schema["components"]["securitySchemes"], schema["security"] = bearer, [{"token": []}]
     return app
 
 

@@ -14,7 +14,7 @@ from daq.web.tokens import Keyring
 from procedures.ready import READY, files_of
 
 # Simulated seconds for each real one, so that each job takes two or three minutes.
-_SPEEDS = {"shunt": 30.0}
+_SPEEDS = {"shunt": 30.0, "sprt": 200.0, "thermocouple": 300.0, "pt100": 100.0}
 
 
 def serve_demo(
@@ -24,7 +24,7 @@ def serve_demo(
     store.require_writable()
     site, who = Site(store, Keyring(store), Lab(READY)), f"{current_user()}@demo"
     with listen(site.address.host, port) as listener, passing_token(site.keyring, who) as secret:
-        pace = speed or _SPEEDS.get(name, 300.0)
+        pace = speed or _SPEEDS.get(name, 10.0)
         launched = launch(
             store, *files_of(name), who=who, simulate=True, seed=seed, speed=pace, faults=faults
         )

@@ -6,7 +6,9 @@ from typing import Any
 from daq.clock import REAL_TIME
 from daq.engine.remote import status_of
 from daq.results import summary
+from daq.store.control import read_requests
 from daq.store.database import Store
+from daq.store.ownership import is_owned
 from daq.store.rows import Run
 from daq.store.runs import find_run, list_runs, read_events
 from daq.web.rendering import figure_document, json_text
@@ -19,6 +21,9 @@ def progress(store: Store, run: Run, *, figures: bool = False) -> dict[str, Any]
     heading = {"run": run.id} | {
         key: getattr(run, key) for key in ("name", "bench", "items", "outcome", "simulated")
     }
+    heading["stopped_by"] = next(
+        (each.who for each in read_requests(store, run.id) if each.kind == "stop"), None
+    )
     if (latest := status_of(store, run.id)) is None:
         return heading | {"published": None, "age": None, "stale": False, "status": None}
     published, status = latest
@@ -30,6 +35,11 @@ def progress(store: Store, run: Run, *, figures: bool = False) -> dict[str, Any]
         document["figures"] = [figure_document(figure) for figure in status.view.figures]
     stale = run.outcome == "running" and age > STALE_SECONDS
     return heading | {"published": published.isoformat(), "age": age, "stale": stale, "status": document}
+
+
+def is_over(store: Store, run: Run) -> bool:
+    """A run that has ended still has its result to enter in the register, and its report to write."""
+    return run.outcome != "running" and not is_owned(store, run.id)
 
 
 def running(store: Store) -> list[dict[str, Any]]:
@@ -47,10 +57,11 @@ def news_of_run(store: Store, run_id: str, after: int) -> Iterator[str]:
     published = None
     while True:
         run = find_run(store, run_id)  # First, so that no event can fall between these and the end.
+        over = is_over(store, run)
         events = read_events(store, run_id, after)
         after = events[-1].number if events else after
         news = "".join(f"id: {event.number}\n{_message('event', event._asdict())}" for event in events)
-        if run.outcome != "running":
+        if over:
             yield news + _message("end", summary(store, run))
             return
         latest = progress(store, run, figures=True)

@@ -1,5 +1,7 @@
 """The list of runs, and one run: live, or with its result."""
 
+from dataclasses import replace
+from itertools import takewhile
 from typing import Annotated, Any, get_args
 
 from fastapi import APIRouter, Query, Request, Response
@@ -8,6 +10,7 @@ from daq.analysis.result import Section
 from daq.analysis.verdicts import as_check
 from daq.certificates.archive import list_certificates
 from daq.register.entry import entries_of_run
+from daq.reports.blocks import Grid
 from daq.reports.dossier import load_dossier
 from daq.reports.findings import budget, findings
 from daq.reports.language import ENGLISH
@@ -16,11 +19,12 @@ from daq.store.rows import Outcome
 from daq.store.runs import list_runs, read_events
 from daq.web.rendering import page
 from daq.web.site import NamedRun, ThisSite
-from daq.web.watching import progress
+from daq.web.watching import is_over, progress
 
 router = APIRouter()
 
 _RUNS_A_PAGE = 50
+_MOST_ROWS = 12  # A longer table starts folded.
 
 
 @router.get("/runs")
@@ -47,7 +51,7 @@ def runs(
 @router.get("/runs/{run}")
 def one_run(request: Request, site: ThisSite, run: NamedRun) -> Response:
     store = site.store
-    if run.outcome == "running":
+    if not is_over(store, run):
         return page(request, "live", run=run, live=progress(store, run), events=read_events(store, run.id))
     dossier = load_dossier(store, run.id)
     result = dossier.result
@@ -57,7 +61,11 @@ def one_run(request: Request, site: ThisSite, run: NamedRun) -> Response:
         run=run,
         dossier=dossier,
         unsafe=unsafe_sources(store, run.id),
-        checks=[*result.checks, *map(as_check, result.conformity)],
+        limits=[
+            replace(as_check(statement), name=section.item or str(section.title))
+            for section in result.sections
+            for statement in section.conformity
+        ],
         entries=entries_of_run(store, run.id),
         certificates=list_certificates(store, run.id),
         sections=[_set_out(section) for section in result.sections],
@@ -66,6 +74,13 @@ def one_run(request: Request, site: ThisSite, run: NamedRun) -> Response:
 
 def _set_out(section: Section) -> dict[str, Any]:
     """The report's own tables. The browser draws the figures, so that they zoom."""
-    blocks = findings(section.model_copy(update={"figures": ()}), ENGLISH, certified_only=False)
+    blocks = list(findings(section.model_copy(update={"figures": ()}), ENGLISH, certified_only=False))
+    long = [
+        it for it in blocks if isinstance(it, Grid) and it.title and len(it.columns[0].cells) > _MOST_ROWS
+    ]
+    short = [block for block in blocks if block not in long]
+    first = list(
+        takewhile(lambda block: not getattr(block, "title", ""), short)
+    )  # The values and their cautions.
     budgets = [budget(value, ENGLISH) for value in section.values if value.budget and value.headline]
-    return {"section": section, "blocks": list(blocks), "budgets": budgets}
+    return {"section": section, "first": first, "rest": short[len(first) :], "long": long, "budgets": budgets}

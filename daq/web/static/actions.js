@@ -35,7 +35,7 @@ async function post(form, button) {
       body: JSON.stringify({ ...JSON.parse(form.dataset.body), ...JSON.parse(button?.dataset.body ?? "{}"), ...fields(form) }),
     });
     const answer = await response.json();
-    if (response.status === 202) return; // The run acts on it shortly, and the page follows the run.
+    if (response.status === 202) return form.closest("dialog")?.close(); // The run acts on it shortly, and the page follows the run.
     if (response.ok) return form.dataset.post === "/api/runs" ? location.assign(`/runs/${answer.run}`) : location.reload();
     refusal.textContent = answer.error;
   } catch {

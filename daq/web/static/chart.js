@@ -9,26 +9,29 @@ const DASHES = ["solid", "dash", "dot", "dashdot"];
 
 // With a `range` of x, each panel's y axis fits what lies within it.
 export function chart(figure, range, width) {
-  const stacked = figure.panels.every((panel) => panel.layers.every((layer) => layer.style === "line"));
-  const heights = figure.panels.map((_, index) => (stacked && figure.panels.length > 1 ? 105 : index ? 130 : width < 500 ? 220 : 300));
+  const layers = figure.panels.flatMap((panel) => panel.layers);
+  const stacked = layers.every((layer) => layer.style === "line");
+  const heights = figure.panels.map((_, index) => (stacked && figure.panels.length > 1 ? 105 : index ? 150 : width < 500 ? 220 : 340));
   const total = heights.reduce((sum, height) => sum + height);
   const axis = { gridcolor: colour("grid"), linecolor: colour("line"), zeroline: false, automargin: true, exponentformat: "e", minexponent: 5 };
+  const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("muted") };
   const layout = {
     width,
     height: total + 70,
     margin: { l: 60, r: 8, t: 8, b: 40 },
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("muted") },
+    font,
     paper_bgcolor: colour("card"),
     plot_bgcolor: colour("card"),
+    separators: ".", // No comma for thousands: half the world would read it as the decimal sign.
     hovermode: "closest",
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // A finger scrolls the page.
-    showlegend: figure.panels[0].layers.length > 1,
+    showlegend: layers.some(({ label }) => label !== layers[0].label),
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false, traceorder: "normal" },
     shapes: [],
     xaxis: {
       ...axis,
       anchor: `y${figure.panels.length > 1 ? figure.panels.length : ""}`,
-      title: { text: titled(figure.x_label, figure.x_unit), standoff: 8 },
+      title: { text: titled(figure.x_label, figure.x_unit), standoff: 8, font },
       showline: true,
       ...(range ? { range: [...range], autorange: false } : { autorange: true }),
     },
@@ -41,20 +44,20 @@ export function chart(figure, range, width) {
     layout[y.replace("y", "yaxis")] = {
       ...axis,
       domain: [bottom, top - (index ? 18 / total : 0)],
-      title: { text: titled(panel.label, panel.unit).replace(" (", heights[index] < 200 ? "<br>(" : " ("), standoff: 8 },
+      title: { text: titled(panel.label, panel.unit).replace(" (", heights[index] < 200 ? "<br>(" : " ("), standoff: 8, font },
       fixedrange: true,
       ...extent(panel, range, stacked),
     };
     top = bottom;
-    panel.layers.forEach((layer, number) => {
+    for (const layer of panel.layers) {
       // Layers with one label look alike, and have one entry in the legend.
-      const labels = panel.layers.filter(({ style }) => style === layer.style).map(({ label }) => label);
+      const labels = layers.filter(({ style }) => style === layer.style).map(({ label }) => label);
       const turn = [...new Set(labels)].indexOf(layer.label);
-      const showlegend = !index && panel.layers.findIndex(({ label }) => label === layer.label) === number;
+      const showlegend = layers.find(({ label }) => label === layer.label) === layer;
       const common = { yaxis: y, name: plain(layer.label), showlegend, hovertemplate: hover(layer, figure, panel) };
       if (layer.style === "window") layout.shapes.push(shade(layer, y, showlegend));
       else data.push(...(layer.style === "line" ? line : points)(layer, turn).map((trace) => ({ ...common, ...trace })));
-    });
+    }
   });
   return { data, layout };
 }

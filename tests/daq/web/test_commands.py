@@ -1,0 +1,53 @@
+import json
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+
+from daq.store.database import Store
+from daq.store.runs import find_run
+from daq.web.server import listen
+from tests.daq.real_time import wait_for
+from tests.daq.web.dashboards import client_of
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="ends the service with SIGTERM")
+
+
+@contextmanager
+def served(*arguments):
+    """Yields what the command printed, and a client that has opened its link."""
+    command = [sys.executable, "-m", "daq", *map(str, arguments), "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            printed = json.loads(process.stdout.readline())
+            with client_of(printed["url"], {}) as client:
+                yield printed, client, client.get(printed["link"], follow_redirects=True)
+        finally:
+            process.terminate()
+        assert (process.wait(60), process.stdout.read()) == (0, "")
+
+
+def test_serve_keeps_the_timetable_and_its_link_ends_with_it(lab, tripoint):
+    with served("serve", "--lab", lab, "--port", 0) as (printed, client, opened):
+        assert printed["url"].startswith("http://127.0.0.1:")
+        assert "Sign out" in opened.text
+        assert client.get("/api/schedule").json()["service"]
+        assert len(tripoint("tokens", "--json").json) == 1
+    assert tripoint("tokens", "--json").json == []
+
+
+def test_the_demo_opens_on_its_run_and_stops_it_at_the_end():
+    with served("demo", "shunt", "--web") as (printed, _, opened):
+        assert opened.url.path == f"/runs/{printed['run']}"
+        assert "Running" in opened.text
+    with Store() as store:
+        wait_for(lambda: find_run(store, printed["run"]).outcome == "aborted")
+
+
+def test_serve_says_why_it_cannot_start(tripoint, tmp_path):
+    assert "tripoint init" in tripoint("serve", "--lab", tmp_path / "none").err
+    assert tripoint("serve", "--allow-host", "https://bench.example").status == 2
+    with listen("127.0.0.1", 0) as taken:
+        refused = tripoint("serve", "--port", taken.getsockname()[1])
+    assert (refused.status, "--port" in refused.err) == (3, True)
