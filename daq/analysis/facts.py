@@ -75,6 +75,8 @@ class Known(Part):
 
     def u_at(self, celsius: float) -> float | None:
         """A sensor's u in K: interpolated, and beyond the calibrated range the largest."""
+        if self.sensor is None:  # Any u is then that of a value, such as a resistance.
+            return None
         if not self.u_along or not min(self.celsius) <= celsius <= max(self.celsius):
             return self.u
         order = np.argsort(self.celsius)

@@ -11,6 +11,7 @@ from daq.analysis.record import Record
 from daq.analysis.result import Calibration, Column, Conformity, Section, Table, Text, Value, text, verbatim
 from daq.analysis.room import in_room
 from daq.analysis.verdicts import judge, merged
+from fitting.arrays import Array
 from fitting.errors import FitError
 from fitting.rounding import plus_minus
 from fitting.scales.names import sensor
@@ -20,8 +21,10 @@ from fitting.verdict import Check
 AS_FOUND, EN = "as_found", "En"
 """How the keys of the statement and the value end."""
 
-DOUBTS = ("en", "override", "reference")
+DOUBTS = ("en", "override")
 """Checks that only warn, since the measurement may well be sound, but that hold its result for review."""
+
+_SLACK_K = 1.0  # A table ends at a round temperature.
 
 
 @dataclass
@@ -54,11 +57,20 @@ def _of_references(record: Record, section: Section) -> Iterator[Check]:
         if facts.override:
             yield Check("override", "warn", facts.override)
     for event in record.events:
-        if event.kind == "resumed" and event.data.get("override"):
-            yield Check("override", "warn", event.message)
+        if event.kind == "resumed" and (reason := event.data.get("override")):
+            yield Check("override", "warn", f"The run was resumed whatever had expired, because: {reason}")
     for item in dict.fromkeys((*section.references, *([section.item] if section.item else []))):
         yield from (Check("reference", "warn", warning) for warning in known(record.facts, item).warnings)
+    celsius = section.calibration.celsius if section.calibration else ()
     for item in section.references:
+        certified = known(record.facts, item).celsius
+        if (
+            celsius
+            and certified
+            and max(min(certified) - min(celsius), max(celsius) - max(certified)) > _SLACK_K
+        ):
+            reach = f"{min(certified):g} to {max(certified):g} °C"
+            yield Check("reference", "warn", f"The reference {item} is calibrated only from {reach}.")
         if unlogged := in_room(record, item).unlogged:
             message = (
                 f"{item} is not corrected for the room's {' and '.join(unlogged)}, which was not logged."
@@ -166,7 +178,7 @@ def _curve_in_use(facts: Known) -> Sensor | None:
         return None
 
 
-def _worst_error(prefix: str, found: Calibration, errors: np.ndarray, tolerance: Tolerance) -> Conformity:
+def _worst_error(prefix: str, found: Calibration, errors: Array, tolerance: Tolerance) -> Conformity:
     at = int(np.nanargmax(np.abs(errors) + tolerance.guard_band * np.array(found.U_kelvins)))
     label = text("Largest error as found, at {celsius} °C", celsius=f"{found.celsius[at]:g}")
     value = _stated(prefix + AS_FOUND, label, float(errors[at]), "K", found.U_kelvins[at], found.k_along[at])

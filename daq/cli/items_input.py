@@ -19,7 +19,7 @@ from daq.register import documents, keeping
 from daq.register.cells import Cells, tidy_unit
 from daq.register.from_spreadsheet import spreadsheet_rows
 from daq.register.importing import import_rows
-from daq.register.standing import standing_of
+from daq.register.standing import standing_of, standings
 from daq.register.stated import stated_finding
 from daq.store.rows import current_user
 from procedures.units import Amount
@@ -106,6 +106,8 @@ def record(
             raise BadInput(f"{item}: {error}") from None
         if keeping.add_certificate(store, item, finding, current_user(), REAL_TIME.now()) is None:
             say("That calibration is in the register already.")
+        for notice in items_text.notices([standing_of(store, item)]):
+            say(notice)
         document = documents.show_item(store, item, REAL_TIME.now())
     emit(document, lambda: items_text.details(document))
 
@@ -137,8 +139,9 @@ def import_file(
         rows, notes = spreadsheet_rows(Cells(file, layout, chosen), item, unit, k)
     with open_store() as store:
         imported = import_rows(store, rows, current_user(), REAL_TIME.now())
-        register = {name: standing_of(store, name) for name in imported.items}
-    imported.warnings += items_text.lacking(register.values())
+        named = {row.item["id"] for row in rows}
+        register = [each for name, each in standings(store).items() if name in named]
+    imported.warnings += items_text.notices(register)
     for sentence in (*notes, *imported.warnings):
         say(sentence)
     emit(

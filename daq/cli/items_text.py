@@ -1,6 +1,6 @@
 """The register for people."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterator
 from datetime import datetime
 
 from daq.cli.output import table
@@ -8,6 +8,8 @@ from daq.register.documents import Document, item_document
 from daq.register.item import Item
 from daq.register.standing import Standing
 from daq.reports.numbers import shown
+
+_VERDICTS = {True: "pass", False: "fail", None: ""}
 
 
 def listing(register: Collection[Standing], now: datetime) -> str:
@@ -49,7 +51,7 @@ def details(item: Document) -> str:
                 entry["id"],
                 entry["when"][:10],
                 _result(entry),
-                ", ".join(each["decision"] for each in entry["as_found"]),
+                ", ".join(each["decision"] for each in entry["as_found"]) or _VERDICTS[entry["in_tolerance"]],
                 "" if entry["en"] is None else f"{entry['en']:+.2f}",
                 "current" if entry["id"] == current else entry["status"],
                 ", ".join(filter(None, [entry["run"], entry["certificate"], entry["laboratory"]])),
@@ -88,10 +90,18 @@ def traced(document: Document) -> str:
     return f"Chain of references:\n{chain}\n\n{below}"
 
 
-def lacking(register: Iterable[Standing]) -> list[str]:
-    names = [each.item.id for each in register if each.current and each.due is None]
-    remedy = 'Give one with `tripoint items set ITEM --interval "12 months"`.'
-    return [f"Without an interval, {', '.join(names[:10])} will never fall due. {remedy}"] if names else []
+def notices(register: Collection[Standing]) -> Iterator[str]:
+    """What someone who has just entered certificates of these items should know."""
+    for standing in register:
+        name = standing.item.id
+        if standing.out_of_tolerance:
+            yield f"{name} is out of tolerance. `tripoint items trace` lists the results that relied on it."
+        yield from (f"{name}: {irregularity}" for irregularity in standing.irregularities)
+    if names := [each.item.id for each in register if each.current and each.due is None]:
+        yield (
+            f"Without an interval, {', '.join(names[:10])}{' and more' * bool(names[10:])} will never "
+            'fall due. Give one with `tripoint items set ITEM --interval "12 months"`.'
+        )
 
 
 def _why(entry: Document) -> str:

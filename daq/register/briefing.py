@@ -9,7 +9,7 @@ from typing import Any
 from daq.analysis.facts import Influence, Known, Predicted, Tolerance
 from daq.errors import BadInput
 from daq.register import ledger
-from daq.register.finding import Finding
+from daq.register.finding import Entry, Finding
 from daq.register.item import converted
 from daq.register.roles import others_in, references_in
 from daq.register.standing import Standing, standing_of
@@ -39,7 +39,7 @@ def facts_for(
         standing = standing_of(store, name)
         if standing.item.simulated and not simulated:
             raise BadInput(f"{name} is registered as simulated, so no real run can use it. Use another id.")
-        fields = _identity(standing) | _calibration(standing, when) | {"chain": chain_of(store, standing)}
+        fields = _identity(standing) | _calibration(store, standing, when)
         if name in references:
             fields["warnings"] = tuple(_warnings(standing, when))
             if refusal := unfitness(standing, when):
@@ -72,16 +72,16 @@ def unfitness(standing: Standing, when: datetime) -> str | None:
 
 
 def _warnings(standing: Standing, when: datetime) -> Iterator[str]:
-    from daq.drift.checks import checks
-
     name = standing.item.id
     for entry in standing.doubts[-1:]:
         yield f"A later calibration of the reference {name} is held for review: {entry.reason}"
+    curves = [entry.finding.sensor for entry in standing.history if entry.accepted]
+    if any(curves) and not curves[-1]:
+        yield f"The current calibration of {name} has no coefficients, so the bench's curve is used."
     if standing.leaves and standing.leaves < when and not standing.out_of_tolerance:
         yield f"The reference {name} is predicted to have left its tolerance on {standing.leaves:%Y-%m-%d}."
-    for check in checks(standing.study) if standing.study else ():
-        if check.status == "warn" and check.name in ("step", "outlier", "trend"):
-            yield f"The drift of the reference {name} is in doubt. {check.message}"
+    for irregularity in standing.irregularities:
+        yield f"The drift of the reference {name} is in doubt. {irregularity}"
 
 
 def _identity(standing: Standing) -> dict[str, Any]:
@@ -95,18 +95,30 @@ def _base_unit(standing: Standing) -> str:
     return next((base for base in _BASE_UNITS if Amount(1, unit).is_in(base)), unit)
 
 
-def _calibration(standing: Standing, when: datetime) -> dict[str, Any]:
+def _calibration(store: Store, standing: Standing, when: datetime) -> dict[str, Any]:
     if standing.current is None:
         return {"unit": _base_unit(standing), "influences": standing.item.influences}
     finding = standing.current.finding
     fields: dict[str, Any] = {
         "entry": standing.current.id,
-        "certificate": finding.certificate or (finding.source if finding.run else None),
+        "certificate": _certificate(store, standing.current),
+        "chain": chain_of(store, standing),
         "laboratory": finding.laboratory,
         "calibrated": finding.when.date().isoformat(),
         "due": standing.due and standing.due.date().isoformat(),
     }
     return fields | (_curve(finding) if finding.sensor else _value(standing, when))
+
+
+def _certificate(store: Store, entry: Entry) -> str | None:
+    """For one of the laboratory's own runs, the certificate that stands, or else the run."""
+    if entry.finding.run is None:
+        return entry.finding.certificate
+    from daq.certificates.archive import list_certificates
+
+    issued = list_certificates(store, run=entry.finding.run)
+    standing = (each.number for each in issued if each.item in (entry.item, None) and not each.replaced_by)
+    return next(standing, entry.finding.source)
 
 
 def _curve(finding: Finding) -> dict[str, Any]:

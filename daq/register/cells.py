@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -183,8 +184,9 @@ def tidy_unit(unit: str) -> str:
     >>> tidy_unit("mOhm"), tidy_unit("deg C"), tidy_unit("mVDC"), tidy_unit("%RH")
     ('mΩ', '°C', 'mV', '%')
     """
+    unit = unicodedata.normalize("NFKC", unit)
     base, _ = units.measure(unit) or (unit, 1)
-    spelt = re.sub(r"(?i:ohms?)|\u2126", "Ω", re.sub(r"(?<=[VA]) ?(?i:dc)$", "", unit))
+    spelt = re.sub(r"(?i:ohms?)", "Ω", re.sub(r"(?<=[VA]) ?(?i:dc)$", "", unit))
     return {"°C": "°C", "%rh": "%"}.get(base, spelt)
 
 
@@ -200,15 +202,17 @@ def _field_of(heading: str) -> str | None:
 
 
 def _headed_table(file: str, layout: TableOptions, chosen: Mapping[str, str]) -> Table:
-    """Among rows that are mostly text, only what it says tells the header."""
+    """Among rows that are mostly text, only what it says tells the header from a title or a first entry."""
 
-    def is_headed(table: Table) -> bool:
-        return sum(bool(_field_of(name)) or name in chosen.values() for name in table.names) >= 2
+    def recognised(table: Table) -> int:
+        return sum(bool(_field_of(name)) or name in chosen.values() for name in table.names)
 
-    table = read_table(file, layout)
-    if layout.header_line is None and file != "-" and not is_headed(table):
-        for line in range(1, _LINES_TO_SEARCH):
-            with suppress(BadInput):
-                if is_headed(other := read_table(file, replace(layout, header_line=line))):
-                    return other
-    return table
+    detected = read_table(file, layout)
+    if layout.header_line is not None or file == "-" or not len(detected.lines):
+        return detected
+    candidates = []
+    for line in range(1, min(int(detected.lines[0]) + 3, _LINES_TO_SEARCH)):
+        with suppress(BadInput):
+            candidates.append(read_table(file, replace(layout, header_line=line)))
+    best = max([*candidates, detected], key=recognised)
+    return best if recognised(best) > 1 else detected

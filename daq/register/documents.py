@@ -5,8 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from daq.register.finding import Entry
+from daq.register.reliance import trace_down
 from daq.register.standing import Standing, standing_of, standings
-from daq.register.trace import trace_down, trace_up
+from daq.register.trace import trace_up
 from daq.store.database import Store
 
 Document = dict[str, Any]
@@ -54,7 +55,10 @@ def show_item(store: Store, item: str, when: datetime) -> Document:
     return item_document(standing, when) | {
         "prediction": prediction,
         "leaves_tolerance": _day(standing.leaves),
-        "history": [entry_document(entry) for entry in standing.history],
+        "history": [
+            entry_document(entry) | {"in_tolerance": standing.conforms(entry.finding)}
+            for entry in standing.history
+        ],
     }
 
 

@@ -88,6 +88,8 @@ def _objections(standing: Standing, finding: Finding, earlier: list[Entry]) -> I
     """What the run could not know."""
     if not standing.is_comparable(finding):
         yield f"The result is in {finding.unit}, but the item is kept in {standing.unit}."
+    elif standing.current and standing.current.finding.sensor and not finding.sensor:
+        yield "The result is a single value, and would replace a thermometer's curve."
     elif not finding.conformity and standing.conforms(finding) is False:
         yield "It is outside the tolerance that the item has been given since the run."
     own = [entry for entry in earlier if entry.item == standing.item.id]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainSerializer, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, Field, PlainSerializer, ValidationError, field_validator, model_validator
 
 from daq.analysis.facts import Influence
 from daq.analysis.result import Part
@@ -17,7 +17,11 @@ from procedures.names import Name
 from procedures.units import Amount, AnyAmount
 
 Kind = Literal["sensor", "shunt", "standard", "cell", "instrument"]
-Quantity = Annotated[AnyAmount, PlainSerializer(lambda it: f"{it.value:.15g} {it.unit}".rstrip())]
+Quantity = Annotated[
+    AnyAmount,
+    AfterValidator(lambda it: Amount(it.value, re.sub("[oO]hms?", "Ω", it.unit))),
+    PlainSerializer(lambda it: f"{it.value:.15g} {it.unit}".rstrip()),
+]
 
 _PER = {"temperature": "K", "humidity": "%", "pressure": "Pa"}
 _LONGEST_INTERVAL_YEARS = 100

@@ -9,8 +9,10 @@ def references_in(plan: Plan) -> list[str]:
     bench = plan.bench
     names = [*plan.standards, *(bench.instruments[name].item for name in plan.instruments)]
     names += [shunt.item for name in plan.channels if (shunt := bench.channels[name].reference)]
-    sampled = [bench.channels[each.step.channel] for each in plan.steps if isinstance(each.step, Sampling)]
-    names += [channel.item for channel in sampled if channel.sensor]
+    sampled = dict.fromkeys(each.step.channel for each in plan.steps if isinstance(each.step, Sampling))
+    calibrated = {name for request in plan.procedure.calibrate for name in request.thermometers}
+    read = [bench.channels[name] for name in sampled if name not in calibrated]
+    names += [channel.item for channel in read if channel.sensor]
     return list(dict.fromkeys(filter(None, names)))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -37,6 +37,11 @@ class Standing:
     def held(self) -> list[Entry]:
         return [entry for entry in self.history if entry.status == "held"]
 
+    @property
+    def sound(self) -> list[Entry]:
+        """What is evidence about the item: accepted, or held although the measurement passed its checks."""
+        return [e for e in self.history if e.accepted or (e.status == "held" and e.finding.sound)]
+
     @cached_property
     def due(self) -> datetime | None:
         """By the interval or the certificate, whichever is sooner. It is good to the end of that day."""
@@ -47,8 +52,8 @@ class Standing:
 
     @cached_property
     def out_of_tolerance(self) -> Entry | None:
-        """The latest sound calibration, accepted or still held, if it found the item out of tolerance."""
-        sound = [e for e in self.history if e.accepted or (e.status == "held" and e.finding.sound)]
+        """The latest sound calibration, if it found the item out of tolerance."""
+        sound = self.sound
         if not sound or self.conforms(sound[-1].finding) is not False:
             return None
         # A thermometer's tolerance lies about the curve in use, so accepting a new curve puts it right.
@@ -56,7 +61,7 @@ class Standing:
 
     def conforms(self, finding: Finding) -> bool | None:
         """By the item's present tolerance and decision rule; None without one."""
-        if (limits := self.item.limits) and finding.value is not None:
+        if (limits := self.item.limits) and finding.value is not None and self.is_comparable(finding):
             value = self.in_unit(finding.value, finding)
             guard = self.item.guard_band * self.in_unit(finding.U or 0, finding, difference=True)
             return limits[0] + guard <= value <= limits[1] - guard
@@ -150,6 +155,14 @@ class Standing:
         except FitError:
             return Study(history, "line", limits=limits)
         return study
+
+    @cached_property
+    def irregularities(self) -> list[str]:
+        """Steps, outliers and bends in the history, which make its prediction doubtful."""
+        from daq.drift.checks import checks
+
+        found = checks(replace(self.study, limits=None)) if self.study else ()
+        return [c.message for c in found if c.status == "warn" and c.name in ("step", "outlier", "trend")]
 
     @cached_property
     def leaves(self) -> datetime | None:
