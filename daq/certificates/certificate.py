@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from daq.analysis.facts import known
 from daq.analysis.result import Text, text, verbatim
 from daq.errors import BadInput
 from daq.reports.dossier import Dossier
@@ -81,10 +82,18 @@ class Certificate:
             yield text("The measurement failed these checks: {checks}.", checks=", ".join(failed))
         if self.dossier.unapplied:
             yield text("Readings have been excluded since these results were evaluated.")
-        for item, known in self.dossier.facts.items():
-            if item in self.dossier.references and known.due and known.due[:10] < self.dates[0]:
+        facts = self.dossier.facts
+        for item in self.dossier.references:
+            reference = known(facts, item)
+            if reference.override:
                 yield text(
-                    "The reference {item} was used after its due date, {due}.", item=item, due=known.due
+                    "The reference {item} was not cleared for use. {reason}",
+                    item=item,
+                    reason=reference.override,
+                )
+            elif reference.due and reference.due[:10] < self.dates[0]:
+                yield text(
+                    "The reference {item} was used after its due date, {due}.", item=item, due=reference.due
                 )
         if self.authorisation and self.authorisation.replaces:
             yield text(

@@ -84,12 +84,28 @@ def _of_run(store: Store, dossier: Dossier) -> Iterator[str]:
                 f'The check "{check.name}" failed. {check.message} '
                 "Measure again, or exclude the faulty readings with a reason and refit."
             )
+    yield from _of_review(store, dossier)
     if dossier.unapplied:
         yield "Readings have been excluded since the last evaluation. Run `tripoint refit` first."
     if not any(section.values or section.tables or section.curves for section in sections):
         yield "The run has no result."
     elif not any(section.item for section in sections):
         yield 'The run names no item. Give the channel an "item" in the bench file, and measure again.'
+
+
+def _of_review(store: Store, dossier: Dossier) -> Iterator[str]:
+    """What the register doubts or has rejected. One held only for its tolerance may be certified."""
+    from daq.analysis.recalibration import DOUBTS
+    from daq.register.entry import entries_of_run
+
+    for entry in entries_of_run(store, dossier.run.id):
+        sections = [section for section in dossier.result.sections if section.item == entry.item]
+        checks = [*(check for section in sections for check in section.checks), *dossier.result.run_checks]
+        doubted = any(check.name in DOUBTS and check.status == "warn" for check in checks)
+        if sections and entry.status == "rejected":
+            yield f"The result for {entry.item} was rejected in the register: {entry.reason}"
+        elif sections and entry.status == "held" and doubted:
+            yield f"The result for {entry.item} is held: {entry.reason} Review it with `tripoint items held`."
 
 
 def _of_issuer(who: str, lab: Lab) -> Iterator[str]:

@@ -1,21 +1,27 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 import pytest
+from lxml import etree
 from sqlalchemy import delete, update
 from sqlalchemy.exc import DBAPIError
 
+from daq.analysis.result import Condition
 from daq.analysis.verdicts import judge
 from daq.certificates.archive import certificate_file, damaged, list_certificates
+from daq.certificates.dcc_reader import read_dcc
 from daq.certificates.issuing import issue, obstacles
 from daq.errors import BadInput
+from daq.register.entry import enter_run
 from daq.results import exclude, refit, result_of
 from daq.store.certificate_tables import certificates
 from daq.store.runs import add_evaluation
 from fitting import Check
+from procedures.bench.watch import ROOM_UNITS
 from procedures.lab import Lab
 from tests.daq.certificates.papers import attachments_of, pages_of, select
-from tests.daq.reports.finished import amend, amend_section
+from tests.daq.reports.finished import add_event, amend, amend_section
 
 LAB = Lab(laboratory={"name": "Laboratory"}, numbering="K/{serial}")
 
@@ -136,3 +142,49 @@ def test_the_store_refuses_a_change_and_a_forced_one_is_noticed(real):
         connection.exec_driver_sql("DROP TRIGGER certificates_no_update")
         connection.execute(update(certificates).values(dcc=b""))
     assert "K/0001 has changed" in damaged(store)[0]
+
+
+def test_a_result_that_disagrees_with_the_history_waits_for_its_review(real, tripoint):
+    store, run = real
+    assert tripoint("items", "add", "SH-10m-01", "--kind", "shunt").status == 0
+    amend_section(*real, checks=(Check("en", "warn", "It has jumped."),))
+    [entry] = enter_run(*real)
+    assert "is held: It has jumped." in obstacles(store, run)[0]
+    assert tripoint("items", "accept", entry.id, "--reason", "It was repaired.").status == 0
+    assert obstacles(store, run) == []
+    assert tripoint("items", "reject", entry.id, "--reason", "A loose lead.").status == 0
+    assert "rejected in the register: A loose lead." in obstacles(store, run)[0]
+
+
+def test_an_issued_dcc_passes_to_another_laboratorys_register(real, tripoint, tmp_path):
+    cold = result_of(*real).values["cold_resistance"]
+    (tmp_path / "a.xml").write_bytes(certificate_file(real[0], issue(*real, "Signatory", LAB).number, ".xml"))
+    elsewhere = ("--store", tmp_path / "other.db")
+    assert tripoint("items", "import", tmp_path / "a.xml", *elsewhere).status == 0
+    shown = tripoint("items", "show", "SH-10m-01", "--json", *elsewhere).out
+    assert repr(cold.value) in shown
+    assert "K/0001" in shown
+
+
+def test_a_dcc_with_every_optional_part_is_valid(real, reference, tmp_path):
+    store, run = real
+    known = {"description": "d", "manufacturer": "m", "model": "t", "serial_number": "1", "certificate": "c"}
+    standard = known | {"due": "2001-01-01", "chain": ["institute"], "override": "It has expired."}
+    add_event(*real, "repeat", "Measuring again.")
+    amend(*real, facts=json.dumps({"SH-10m-01": known, "REF-1m-02": standard}))
+    exclude(*real, 100, 103, "A door slammed.", "operator")
+    heating = result_of(*real).values["self_heating"]
+    amend_section(*real, conformity=(judge(heating, None, heating.value + heating.U / 2, guard_band=1),))
+    room = [Condition(name=name, unit=unit, mean=2, low=1, high=3) for name, unit in ROOM_UNITS.items()]
+    add_evaluation(*real, result_of(*real).model_copy(update={"conditions": tuple(room)}).model_dump_json())
+    first = issue(store, run, "Signatory", LAB)
+    second = issue(store, run, "Signatory", LAB, language="de", replaces=first.number, reason="In German.")
+    dcc = certificate_file(store, second.number, ".xml")
+    etree.XMLSchema(etree.parse(reference / "dcc/schema/v3.3.0/dcc.xsd")).assertValid(etree.fromstring(dcc))
+    (tmp_path / "full.xml").write_bytes(dcc)
+    found = read_dcc(tmp_path / "full.xml")
+    assert (found.replaces, found.serial_number, found.draft) == (first.number, "1", False)
+    assert found.references == ("REF-1m-02 (certificate c)",)
+    assert select(dcc, "//dcc:conformity/text()") == ["fail", "noPass"]
+    assert not [unit for unit in select(dcc, "//si:unit/text()") if unit.startswith("|")]
+    assert "It has expired." in pages_of(certificate_file(store, first.number, ".pdf"))[0]
