@@ -106,7 +106,8 @@ class Cells:
         )
 
     def text(self, name: str, row: int) -> str | None:
-        cell = " ".join(self._texts[name][row].split()) if name in self._texts else ""
+        written = self._texts[name][row].replace("\0", "") if name in self._texts else ""
+        cell = unicodedata.normalize("NFC", " ".join(written.split()))
         return None if _NOTHING.fullmatch(cell) else cell
 
     def is_aside(self, row: int) -> bool:
@@ -187,7 +188,7 @@ def tidy_unit(unit: str) -> str:
     unit = unicodedata.normalize("NFKC", unit)
     base, _ = units.measure(unit) or (unit, 1)
     spelt = re.sub(r"(?i:ohms?)", "Ω", re.sub(r"(?<=[VA]) ?(?i:dc)$", "", unit))
-    return {"°C": "°C", "%rh": "%"}.get(base, spelt)
+    return {"°C": "°C", "%rh": "%"}.get(base, spelt.replace("PPM", "ppm").replace("PPB", "ppb"))
 
 
 def _without_coverage(text: str) -> str:
@@ -208,6 +209,11 @@ def _headed_table(file: str, layout: TableOptions, chosen: Mapping[str, str]) ->
         return sum(bool(_field_of(name)) or name in chosen.values() for name in table.names)
 
     detected = read_table(file, layout)
+    if layout.delimiter is None and file != "-" and recognised(detected) < 2:
+        for delimiter in ",;\t":  # Cells such as "12 months" can make spaces seem to be the delimiter.
+            with suppress(BadInput):
+                if recognised(other := read_table(file, replace(layout, delimiter=delimiter))) > 1:
+                    detected, layout = other, replace(layout, delimiter=delimiter)
     if layout.header_line is not None or file == "-" or not len(detected.lines):
         return detected
     candidates = []

@@ -56,6 +56,8 @@ def spreadsheet_rows(
             continue
         if name and (finding or fields or "date" not in cells.columns):
             rows.append(Row(place, fields | {"id": name}, finding))
+            if finding and finding.value is None and not finding.sensor and "value" in cells.columns:
+                notes.append(f"Line {line} has no value, so only its dates count.")
         elif finding:
             problems.append(f"{place}: the item is not named. Fill in every row; merged cells name only one.")
         else:

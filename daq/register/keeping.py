@@ -104,7 +104,8 @@ def reject(store: Store, name: str, reason: str, who: str, when: datetime) -> En
 
 
 def _review(store: Store, name: str, status: Status, reason: str, who: str, when: datetime) -> Entry:
-    if not reason.strip() or not who.strip():
+    reason, who = (each.replace("\0", "").strip() for each in (reason, who))  # PostgreSQL has no NUL.
+    if not (reason and who):
         raise BadInput("A decision needs a reason and the name of who made it.")
     with store.writing() as connection:
         entry = _entry_named(connection, name)
@@ -117,9 +118,7 @@ def _review(store: Store, name: str, status: Status, reason: str, who: str, when
         if status != "rejected":
             history = tuple(ledger.history_of(connection, entry.item))
             _require_comparable(Standing(ledger.read_item(connection, entry.item), history), entry.finding)
-        return ledger.write_decision(
-            connection, entry, ledger.decided(status, reason.strip(), who.strip(), when)
-        )
+        return ledger.write_decision(connection, entry, ledger.decided(status, reason, who, when))
 
 
 def _entry_named(connection: Connection, name: str) -> Entry:

@@ -1,5 +1,11 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pytest import approx
+
+from daq.intake import TableOptions
+from daq.register.cells import Cells
+from daq.register.from_spreadsheet import spreadsheet_rows
 
 CLEAN = """\
 item,date,value,unit,U (ppm),k,certificate,interval
@@ -16,6 +22,9 @@ AS_SAVED = {
         ";;;;;;\n"
         "R1;14.03.2023;1,000006;mOhm;1,5;E-23;12 months\nZ1;25.06.2023;10,00001;V;0,5;V-7;2 years\n"
     ).encode("cp1252"),
+    "columns reversed": "\n".join(",".join(line.split(",")[::-1]) for line in CLEAN.splitlines()).replace(
+        "ppm", "PPM"
+    ),
     "units in cells": (
         "Asset No.\tCal. date\tResult\tU (k=2)\tCert #\tInterval (months)\n"
         "R1\t3/14/2021\t1.000002 mΩ\t± 1.5 nΩ\tE-21\t12\nR1\t3/14/2022\t0.001000004 Ω\t1.5 ppm\tE-22\t12\n"
@@ -75,6 +84,21 @@ def test_a_bad_row_is_named_and_nothing_is_imported(tripoint, imported, old, new
     refused = imported(CLEAN.replace(old, new))
     assert (refused.status, message in refused.err) == (2, True), refused.err
     assert tripoint("items", "--json").json == []
+
+
+@given(
+    values=st.lists(st.floats(1e-6, 1e9), min_size=1, max_size=5),
+    form=st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("\t", ",")]),
+)
+def test_no_digit_of_a_value_is_lost(tmp_path_factory, values, form):
+    delimiter, mark = form
+    rows = [[f"R{n}", "2024-01-31", f"{value:.16e} Ω".replace(".", mark)] for n, value in enumerate(values)]
+    path = tmp_path_factory.getbasetemp() / "values.csv"
+    path.write_text(
+        "".join(delimiter.join(row) + "\n" for row in [["item", "date", "value"], *rows]), "utf-8"
+    )
+    read, _ = spreadsheet_rows(Cells(str(path), TableOptions(), {}), None, None, None)
+    assert [row.finding.value for row in read] == values
 
 
 def test_a_changed_number_is_refused_until_the_old_one_is_rejected(tripoint, imported):

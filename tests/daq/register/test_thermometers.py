@@ -10,7 +10,7 @@ from daq.register.finding import Finding
 from daq.register.keeping import add_certificate, add_item
 from procedures.plan import load_plan
 from procedures.ready import files_of
-from tests.daq.register.laboratory import NOW, YEAR
+from tests.daq.register.laboratory import NOW, YEAR, calibrate
 
 IEC = {"A": 3.9083e-3, "B": -5.775e-7}
 ALONG = {"celsius": (0, 100), "U_kelvins": (0.01, 0.02), "k_along": (2, 2)}
@@ -72,6 +72,23 @@ def test_convert_uses_an_items_curve_and_says_what_is_doubtful(store, tripoint):
     assert "expired" in document["warnings"][0]
     assert tripoint("convert", "PRT-7", 100, "--to", "signal", "--coefficients", "R0=1").status == 2
     assert "PRT-7" in tripoint("convert", "PRT-77", 100, "--to", "signal").err
+
+
+def test_a_run_travels_to_another_register_as_a_dcc_and_stays_simulated(store, plan, tripoint, tmp_path):
+    item, dcc, elsewhere = plan.items[0], tmp_path / "dcc.xml", ("--store", tmp_path / "customer.db")
+    add_item(store, {"id": item, "simulated": True}, "test", NOW)
+    tripoint("report", calibrate(store, plan), "--output", dcc)
+    assert tripoint("items", "import", dcc, "--item", item, *elsewhere).status == 0
+    here, there = (
+        tripoint("convert", item, 130, "--to", "temperature", "--json", *where).json
+        for where in ((), elsewhere)
+    )
+    assert there["values"] == approx(here["values"], abs=1e-4)
+    assert "SIMULATED" in there["warnings"][0]
+    tripoint("items", "add", item, "--store", tmp_path / "real.db")
+    assert (
+        "never mixed" in tripoint("items", "import", dcc, "--item", item, "--store", tmp_path / "real.db").err
+    )
 
 
 def test_ptbs_pt100_certificate_imports_once_and_converts(tripoint, reference):
