@@ -74,15 +74,19 @@ def read_points(
     found, lines = dict(zip(wanted, chosen.columns, strict=True)), np.asarray(chosen.lines)
 
     def uncertainty(text: str, of: str) -> Array:
-        return (
-            np.full(len(lines), constants[text])
-            if text in constants
-            else found[text].in_unit_of(found[of]).values
-        )
+        if text in constants:
+            return np.full(len(lines), constants[text])
+        if text.isdecimal() and any(found[text].positions == found[name].positions for name in (*x, y)):
+            raise BadInput(
+                f"As an uncertainty, {text} means the column {found[text].name}, which is being fitted. "
+                f"For the same uncertainty at every point, write {text}.0."
+            )
+        return found[text].as_uncertainty_of(found[of], say)
 
     def positive(values: Array, option: str) -> Array:
         if (bad := values <= 0).any():
-            raise BadInput(f"{file}:{lines[bad][0]}: {option} is {values[bad][0]:g}, but must be above zero.")
+            place = f"{chosen.detected['file']}:{lines[bad][0]}"
+            raise BadInput(f"{place}: {option} is {values[bad][0]:g}, but must be above zero.")
         return values
 
     errors: dict[str, Any] = {}
@@ -140,12 +144,12 @@ def number(text: str, option: str) -> float:
 def _constant(text: str, table: Table) -> float | None:
     """A number in place of a column. A whole one is a position, so a constant has a point or an exponent."""
     if (
-        re.fullmatch(r"-?[0-9]*\.?[0-9]*([eE][-+]?[0-9]+)?", text)
+        re.fullmatch(r"-?[0-9]*[.,]?[0-9]*([eE][-+]?[0-9]+)?", text)
         and not text.isdecimal()
         and text not in table.names
     ):
         with suppress(ValueError):
-            return float(text)
+            return float(text.replace(",", "."))
     return None
 
 

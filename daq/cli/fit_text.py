@@ -44,9 +44,10 @@ def label(column: Column) -> str:
 
 def _heading(result: Fit, points: Points, extras: dict[str, Any]) -> str:
     weighted = f", weighted by {' and '.join(points.errors)}" if points.errors else ""
+    freedom = f"{result.dof} degree{'s' * (result.dof != 1)} of freedom"
     lines = [
         f"y is {label(points.ys)}; x is {', '.join(map(label, points.xs))}.",
-        f"{result.model} by {result.method}{weighted}: {result.n} points, {result.dof} degrees of freedom.",
+        f"{result.model} by {result.method}{weighted}: {result.n} points, {freedom}.",
     ]
     if "excluded" in extras:
         left_out = ", ".join(f"line {each['line']} ({each['z']:.1f} s)" for each in extras["excluded"])
@@ -63,7 +64,11 @@ def _parameters(result: Fit, coverage: dict[str, float]) -> str:
             rows.append([each.name, f"{each.value:.12g}", "fixed" if each.fixed else "unknown", ""])
         else:
             rows.append(
-                [each.name, *rounded(each.value, each.u), f"± {rounded(0, coverage['k'] * each.u)[1]}"]
+                [
+                    each.name,
+                    *rounded(each.value, each.u),
+                    f"± {rounded(each.value, coverage['k'] * each.u)[1]}",
+                ]
             )
     interval = (
         f"{coverage['probability'] * 100:g} % (k = {coverage['k']:.3g})"

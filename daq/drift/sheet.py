@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from daq.drift.history import YEAR, Calibration, DatedHistory, When, day
 from daq.errors import BadInput
@@ -26,7 +25,7 @@ class Sheet:
         per_year = _per_year(times)
         self._times = times if per_year else times.as_dates()
         self.notes = _account(times, self._times, per_year)
-        u = None if k is None else _uncertainties(room.pop(0), self._values) / k
+        u = None if k is None else room.pop(0).as_uncertainty_of(self._values, self.notes.append) / k
         if u is not None and (u <= 0).any():
             raise BadInput(
                 f"{name}:{chosen.lines[(u <= 0).argmax()]}: the uncertainty must be above zero. "
@@ -97,16 +96,3 @@ def _account(given: Column, times: Column, per_year: float | None) -> list[str]:
     if per_year:
         return [f"Took {per_year:.10g} of {given.name} as one year."]
     return [f'Took the numbers in {given.name} as years. If they are not, head the column like "time (d)".']
-
-
-def _uncertainties(stated: Column, values: Column) -> NDArray[np.float64]:
-    """In the unit of the values. Certificates often state them in ppm or % of the value."""
-    stated = stated.in_unit_of(values)
-    if stated.unit == values.unit or not units.measure(stated.unit):
-        return stated.values
-    if values.unit and (fraction := units.factor(stated.unit, "ppm")):
-        return stated.values * fraction * 1e-6 * np.abs(values.values)
-    raise BadInput(
-        f"{stated.name} is in {stated.unit}, but {values.name} is in {values.unit or 'no stated unit'}. "
-        "Give both columns their units in the headings, or neither."
-    )

@@ -46,6 +46,9 @@ def split_unit(text: str) -> tuple[str, str]:
         return text, ""
     match = _BRACKETED.fullmatch(text)
     if match and match[1] and (match[2] or text.endswith("]") or units.measure(match[3])):
+        inner = _SUFFIXED[0].fullmatch(match[1])  # "Temp, °C (logger 2041)"
+        if inner and units.measure(inner[2]) and not units.measure(match[3]):
+            return f"{inner[1]} ({match[3]})", inner[2]
         return match[1], match[3].strip()
     if (match := _SUFFIXED[0].fullmatch(text)) and units.measure(match[2]):
         return match[1], match[2]
@@ -83,7 +86,7 @@ def matching(wanted: str, headings: Sequence[Heading]) -> list[int]:
     )
     loosely: tuple[Callable[[Heading], Sequence[str]], ...] = (
         lambda heading: [*heading.aliases, *(split_unit(alias)[0] for alias in heading.aliases)],
-        lambda heading: [re.sub(r"\s*[(\[<].*|_[a-zA-Z]$", "", heading.text)],
+        lambda heading: [re.sub(r"(\s*[(\[<]|, ).*|_[a-zA-Z]$", "", heading.text)],
     )
     is_position = wanted.strip() in map(str, range(len(headings) + 1))
     for group in [views] if is_position else [views, loosely]:

@@ -20,7 +20,8 @@ from daq.intake.selection import Column
 
 _FRACTIONS = {r"frac.*|sub.?sec.*": 1.0, r"ms|msec|millis.*": 1e-3}
 _DATE_PARTS = {"y": r"y|yr|yy+|year|jahr", "m": r"m|mm|mon?|month|monat", "d": r"d|dd|day|tag"}
-_PLACEHOLDERS = (-99999, -32768, -9999, -999.9, -999, 9999, 32767, 65535, 99999, -1e9, 1e9, 9e9)
+_PLACEHOLDERS = (999, 999.9, 3276.7, 3276.8, 6999, 7999, 9999, 9999.9, 32767, 32768, 65535, 99999, 1e9, 9e9)
+_DIGITS_OF_A_STAMP = re.compile(r"\s*((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d[0-5]\d[0-5]\d)\s*")
 
 
 @dataclass
@@ -55,7 +56,7 @@ class Interpreter:
     options: TableOptions
 
     def read(self, indices: list[int]) -> Interpreted:
-        if len(indices) > 1:
+        if len(indices) > 1 or self._is_compact(indices[0]):
             return self._moments(indices)
         if not (parts := self._parts(indices[0])):
             return self._numbers(indices[0])
@@ -87,8 +88,15 @@ class Interpreter:
         numeric = sum(match_number(cell) is not None for cell in cells)
         return set(counts.most_common(1)[0][0]) if counts.total() > numeric else set()
 
+    def _is_compact(self, index: int) -> bool:
+        """Whether a column holds YYYYMMDDhhmmss, which as numbers would jump at every minute."""
+        cells = self._sampled(index)
+        return len(cells) > 1 and all(map(_DIGITS_OF_A_STAMP.fullmatch, cells))
+
     def _fraction_scale(self, index: int) -> float | None:
         name = self.headings[index].name if index < len(self.headings) else ""
+        if name.lower() == "sec" and all(re.fullmatch(r"0?[.,]\d+|0", cell) for cell in self._sampled(index)):
+            return 1.0
         return next((scale for form, scale in _FRACTIONS.items() if re.fullmatch(form, name, re.I)), None)
 
     def _with_neighbours(self, index: int, parts: set[str]) -> list[int]:
@@ -138,6 +146,8 @@ class Interpreter:
                 raise Unreadable(f"the last column of {name} does not hold fractions of a second.")
         if len(indices) == 1:
             cells = self._cells(indices[0])
+            if self._is_compact(indices[0]):
+                cells = [_DIGITS_OF_A_STAMP.sub(r"\1T\2", cell) for cell in cells]
         elif len(indices) == 2:
             indices = sorted(indices, key=lambda index: "date" not in self._parts(index))
             cells = [f"{a.strip()} {b.strip()}" for a, b in zip(*map(self._cells, indices), strict=True)]
@@ -179,7 +189,7 @@ class Interpreter:
 
 def _placeholders(values: NDArray[np.float64]) -> list[str]:
     """Warn of numbers that some loggers write for no reading, where they lie far from all the others."""
-    suspect = np.isin(values, _PLACEHOLDERS)
+    suspect = np.isin(np.abs(values), _PLACEHOLDERS)
     if not suspect.any() or len(others := values[~suspect & ~np.isnan(values)]) < 2:
         return []
     return [

@@ -133,7 +133,7 @@ def _commonest(patterns: list[str]) -> str:
 
 def _is_data(row: str, pattern: str) -> bool:
     beneath = [own for own, usual in zip(row, pattern, strict=False) if usual == VALUE and own != BLANK]
-    return beneath[:1] == [VALUE] and not (pattern[0] != TEXT and row[0] == TEXT)
+    return beneath[:1] == [VALUE] and not (pattern[0] == VALUE and row[0] == TEXT)
 
 
 def _holds_a_reading(cells: list[str]) -> bool:

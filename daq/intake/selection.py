@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -74,10 +75,30 @@ class Column:
         origin = EPOCH + timedelta(seconds=float(seconds.min()))
         return replace(self, values=seconds - seconds.min(), unit="s", origin=origin)
 
-    def in_unit_of(self, other: "Column") -> "Column":
-        """This column in the other's unit, if the two are multiples of each other, as µV and mV are."""
-        factor = units.factor(self.unit, other.unit)
-        return self if factor is None else replace(self, values=self.values * factor, unit=other.unit)
+    def as_uncertainty_of(self, other: "Column", warn: Callable[[str], None]) -> NDArray[np.float64]:
+        """These uncertainties in the other column's unit: from µV to mV, mK to °C, or ppm of the value."""
+        own, wanted = (units.of_difference(each.unit) for each in (self, other))
+        factor, stated = units.factor(own, wanted), units.measure(own)
+        if self.unit == other.name:  # u(V) may be the uncertainty of V, in whatever unit V has.
+            if factor in (None, 1):
+                return self.values
+            raise BadInput(
+                f"{self.name}({self.unit}) may be in {self.unit} or, like {other.name}, in {other.unit}. "
+                f'Head it like "{self.name} ({other.unit})", or rename {other.name}.'
+            )
+        if factor is not None:
+            return self.values * factor
+        if not stated or (own == "%" and units.factor(wanted, "%rh")):
+            return self.values
+        if stated[0] != "1" and not units.measure(wanted):
+            warn(f"{self.name} is in {self.unit}, so {other.name} was taken to be in {self.unit} as well.")
+            return self.values
+        if stated[0] == "1" and other.unit and not other.origin:
+            return self.values * stated[1] * np.abs(other.values)
+        raise BadInput(
+            f"{self.name} is in {self.unit}, but {other.name} is in {other.unit or 'no stated unit'}. "
+            "Give both columns their units in the headings, or neither."
+        )
 
     def _seconds_since_1970(self) -> NDArray[np.float64] | None:
         low, high = self.values.min(), self.values.max()

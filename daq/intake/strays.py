@@ -6,7 +6,7 @@ import numpy as np
 
 from daq.intake.grid import Grid
 from daq.intake.headings import COMMENT, words_as_headings
-from daq.intake.layout import TEXT, VALUE, Layout, pattern_of, sort_of
+from daq.intake.layout import BLANK, TEXT, VALUE, Layout, pattern_of, sort_of
 
 _SUMMARY = re.compile(
     r"(mean|average|avg|median|sum|total|count|min(imum)?|max(imum)?|range|st(an)?d(ard)?\.? ?(dev\w*)?|stdev"
@@ -42,7 +42,7 @@ def find_strays(
     """The reason for each row that is no reading. `cut` says that the file's last line has no line end."""
     strays = _misaligned(body, layout, spaced)
     worded = _worded(first_cells)
-    labelled = layout.pattern[0] == TEXT or len(worded) > len(body) / 2
+    labelled = layout.pattern[0] == TEXT or _has_margin_notes(layout) or len(worded) > len(body) / 2
     commented = labelled and sum(bool(COMMENT.match(first_cells[row])) for row in worded) < len(body) / 2
     firsts = [cells[0] for cells in layout.headings]
     for row in worded:
@@ -57,6 +57,13 @@ def find_strays(
     if cut and _is_cut_short(body):
         strays.setdefault(len(body) - 1, "was cut short")
     return strays
+
+
+def _has_margin_notes(layout: Layout) -> bool:
+    """Whether a first column that is mostly blank holds remarks beside the readings, not labels of rows."""
+    if layout.headings:
+        return layout.pattern[0] == BLANK and bool(layout.headings[0][0])
+    return layout.pattern.startswith(2 * BLANK)
 
 
 def _worded(first_cells: list[str]) -> list[int]:

@@ -114,8 +114,10 @@ class Table:
                 "Give --decimal comma for one, or --delimiter comma for two.",
                 row=0,
             )
-        if layout.header_line and self._source.delimiter != SPACES:
-            named = int(self._preamble.widths()[self._preamble.lines == layout.header_line][0])
+        if layout.header_line:
+            named = len(layout.headings[0])
+            if self._source.delimiter != SPACES:
+                named = int(self._preamble.widths()[self._preamble.lines == layout.header_line][0])
             if VALUE in layout.pattern[named:] and len(self._body):
                 cause = f"rows have {len(layout.pattern)} cells but there are {named} headings"
                 cause += ", so commas may be both delimiter and decimal mark" if guessed_comma else ""

@@ -56,6 +56,11 @@ def measure(unit: str) -> tuple[str, float] | None:
     return None
 
 
+def of_difference(unit: str) -> str:
+    """The unit of a difference between two values: K for °C, and otherwise their own."""
+    return "K" if measure(unit) == ("°C", 1.0) else unit
+
+
 def factor(unit: str, target: str) -> float | None:
     """What turns a number in one unit into the other, or None unless they are multiples of each other.
 

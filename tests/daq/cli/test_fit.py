@@ -125,3 +125,35 @@ def test_bad_input_exits_with_2_and_a_remedy(tripoint, type_s, arguments, compla
     finished = tripoint("fit", type_s, *QUADRATIC, *arguments)
     assert finished.status == 2
     assert complaint in finished.err
+
+
+@pytest.mark.parametrize(
+    ("of_y", "of_u", "u"),
+    [
+        ("t (°C)", "u (mK)", 0.005),
+        ("R (Ω)", "u (ppm)", 5e-6 * 200),
+        ("R (Ω)", "u (µΩ/Ω)", 5e-6 * 200),
+        ("RH (%rh)", "u (%)", 5),
+        ("m (g)", "u(m)", 5),
+        ("E", "u (µV)", 5),
+    ],
+)
+def test_uncertainties_are_converted_to_the_unit_of_their_values(tripoint, tmp_path, of_y, of_u, u):
+    (path := tmp_path / "u.csv").write_text(f"x,{of_y},{of_u}\n1,200,5\n2,200,5\n", encoding="utf-8")
+    document = tripoint("fit", path, "--x", 1, "--y", 2, "--uy", 3, "--model", "poly:0", "--json").json
+    assert document["parameters"][0]["u"] == pytest.approx(u / 2**0.5)
+
+
+@pytest.mark.parametrize(
+    ("header", "uy", "said"),
+    [
+        ("x,E (mV),u (mK)", 3, "u is in mK, but E is in mV"),
+        ("x,R,u (ppm)", 3, "no stated unit"),
+        ("x,V (mV),u(V)", 3, "may be in V"),
+        ("x,y,u", 1, "write 1.0"),
+    ],
+)
+def test_uncertainties_of_doubtful_meaning_are_refused(tripoint, tmp_path, header, uy, said):
+    (path := tmp_path / "u.csv").write_text(f"{header}\n1,200,5\n2,200,5\n")
+    refused = tripoint("fit", path, "--x", 1, "--y", 2, "--uy", uy, "--json")
+    assert said in refused.json["error"]

@@ -53,7 +53,7 @@ def test_a_placeholder_is_pointed_out_and_can_be_declared(table):
 
 def test_an_uncertainty_is_brought_to_the_unit_of_its_reading(table):
     reading, u = table("E (mV),u (µV)\n1.5,2\n").select("E", "u").columns
-    assert u.in_unit_of(reading).values[0] == 0.002
+    assert u.as_uncertainty_of(reading, print)[0] == 0.002
 
 
 @pytest.mark.parametrize(
