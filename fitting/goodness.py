@@ -51,7 +51,7 @@ def statistics(estimate: Estimate) -> dict[str, float]:
 
 
 def aicc(chi2: float, count: int, size: int, known_scale: bool) -> float:
-    """Akaike's criterion for small samples (Hurvich and Tsai, 1989), up to a constant."""
+    """Akaike's criterion for small samples, up to a constant."""
     if known_scale:
         return chi2 + 2 * size  # The correction is for estimating the scale.
     if count - size - 2 <= 0 or chi2 <= 0:

@@ -10,6 +10,7 @@ from fitting.errors import FitError
 _GRID = 2001
 
 
+@np.errstate(all="ignore")
 def invert(curve: Callable[[Array], Array], y: float, low: float, high: float) -> float:
     """The x for `y` on a curve that is monotonic from `low` to `high`, and beyond while it stays so.
 

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from fitting.arrays import Array, finite
 from fitting.errors import FitError
 from fitting.estimators.estimate import Estimate, allow_for_correlation, estimate, solve
+from fitting.estimators.limits import unlimited
 from fitting.estimators.losses import Loss, loss_of
 from fitting.estimators.problem import Problem
-from fitting.estimators.search import unlimited
 from fitting.estimators.weighting import weighting
 from fitting.models import build
 from fitting.models.base import LinearModel, Model
@@ -118,11 +118,7 @@ def _estimate(
     names = restricted.model.names
     lower, upper = np.array([ranges.get(name, (-np.inf, np.inf)) for name in names]).T
     guess = np.array([start.get(name, np.nan) for name in names])
-    solution, robustness = solve(restricted, guess, (lower, upper), ux, loss)
-    if (outside := (solution.theta.high < lower) | (solution.theta.high > upper)).any():
-        name = names[np.argmax(outside)]
-        raise FitError(f"With ux or a robust method, {name} leaves its bounds. Hold it fixed at the bound.")
-    return estimate(restricted, solution, robustness)
+    return estimate(restricted, *solve(restricted, guess, (lower, upper), ux, loss))
 
 
 def _working_start(model: Model, start: Mapping[str, float]) -> Array:

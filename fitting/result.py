@@ -130,13 +130,11 @@ class Fit:
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         from fitting.checks import residual_checks
+        from fitting.checks.determined import in_view_of
 
         own = self._model.checks({parameter.name: parameter.value for parameter in self.parameters})
-        return (
-            self._determination,
-            *own,
-            *residual_checks(self._estimate, self._model, self.noise, self.widening),
-        )
+        residual = residual_checks(self._estimate, self._model, self.noise, self.widening)
+        return in_view_of(residual, self._determination, self._model), *own, *residual
 
     @property
     def coefficients(self) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Arithmetic with about 32 digits, on pairs of float64 arrays (Dekker, 1971).
+"""Arithmetic with about 32 digits, on pairs of float64 arrays.
 
 Unlike `numpy.longdouble` it is the same on every platform.
 """

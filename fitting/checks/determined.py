@@ -52,6 +52,16 @@ def determined(
     return Check("determined", "pass", "The fit converged, and the data determine every parameter.")
 
 
+def in_view_of(residual_checks: Sequence[Check], verdict: Check, model: Model) -> Check:
+    """A formula can have many minima, and a pattern in the residuals is the only sign of a false one."""
+    failed = {check.name for check in residual_checks if check.status == "fail"}
+    patterned = failed & {"trend", "runs", "autocorrelation"}
+    if verdict.status != "pass" or isinstance(model, LinearModel) or model.smooth or not patterned:
+        return verdict
+    message = "The fit converged, but left a pattern in the residuals: other starting values may fit better."
+    return Check("determined", "warn", message)
+
+
 def _redundant(estimate: Estimate, model: Model) -> str:
     factor = estimate.solution.factor
     if factor.condition < (SINGULAR if isinstance(model, LinearModel) else NEARLY_SINGULAR):

@@ -12,7 +12,7 @@ def least_absolute(basis: Array, target: Array) -> Array:
     """The coefficients that minimise Σ|target − basis·coefficients|, for a well-conditioned basis.
 
     In a long record only the points nearest an approximate solution enter the programme; the others keep
-    their signs, which is verified (Portnoy and Koenker, 1997).
+    their signs, which is verified.
 
     >>> least_absolute(np.ones((3, 1)), np.array([1.0, 2.0, 50.0])).round(12)
     array([2.])

@@ -6,16 +6,18 @@ standard gives.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
-from fitting.arrays import Array
+from fitting.arrays import EPSILON, Array
 from fitting.errors import FitError
+from fitting.estimators.limits import Free, Limits, advance, feasible_step
 from fitting.estimators.problem import Factor, Problem, Solution
 from fitting.twofold import Twofold
 
 
-def adjust_x(problem: Problem, theta: Array, ux: Array) -> Solution:
+def adjust_x(problem: Problem, theta: Array, ux: Array, limits: Limits) -> Solution:
     """The solution at the most likely true x, starting from the fit that ignores `ux`."""
     model, true_x, count = problem.model, problem.x, len(problem.y)
     last, damping = math.inf, 1.0
@@ -30,18 +32,24 @@ def adjust_x(problem: Problem, theta: Array, ux: Array) -> Solution:
                 "uncertainty, or the curve is undefined within ux of x. Give uy, and check ux."
             )
         jacobian, whitened = weighting.whiten(gradient), weighting.whiten(residuals)
-        factor = Factor.of(jacobian)
-        along = factor.usable.T @ (jacobian.T @ whitened)
-        step = factor.usable @ along
+        step = feasible_step(partial(_step, jacobian, whitened), theta, limits)
         shift = problem.x + ((ux**2 * slope).T * weighting.divide(residuals - gradient @ step)).T - true_x
-        distance = float(np.linalg.norm(along) + np.abs(weighting.whiten(_per_point(slope * shift))).max())
-        settled = distance < 1e-4 * max(1.0, float(np.linalg.norm(whitened)) / math.sqrt(count))
-        solution = Solution(Twofold.of(theta), residuals, weighting, jacobian, factor, settled)
+        moved = np.abs(weighting.whiten(_per_point(slope * shift))).max()
+        distance = float(np.linalg.norm(jacobian @ step) + moved)
+        last_digits = EPSILON * (np.abs(problem.y) + _per_point(np.abs(slope * true_x)))
+        rounding = float(np.linalg.norm(last_digits / weighting.deviations))
+        settled = distance < 1e-4 * max(1.0, float(np.linalg.norm(whitened)) / math.sqrt(count)) + rounding
+        solution = Solution(Twofold.of(theta), residuals, weighting, jacobian, Factor.of(jacobian), settled)
         if settled and (distance < 1e-12 or distance >= last):
             break
         damping = max(damping / 2, 0.05) if distance >= last else min(1.2 * damping, 1.0)
-        theta, true_x, last = theta + damping * step, true_x + damping * shift, distance
+        theta, true_x, last = advance(theta, damping * step, limits), true_x + damping * shift, distance
     return solution
+
+
+def _step(jacobian: Array, whitened: Array, free: Free) -> Array:
+    root = Factor.of(jacobian[:, free]).usable
+    return root @ (root.T @ (whitened @ jacobian[:, free]))
 
 
 def _per_point(values: Array) -> Array:

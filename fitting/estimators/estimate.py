@@ -7,13 +7,13 @@ import numpy as np
 
 from fitting.arrays import Array, ascending
 from fitting.estimators.both_variables import adjust_x
+from fitting.estimators.limits import Limits
 from fitting.estimators.linear import solve_linear
 from fitting.estimators.losses import Loss
 from fitting.estimators.noise import correlated_noise
 from fitting.estimators.nonlinear import solve_nonlinear
 from fitting.estimators.problem import Problem, Solution
 from fitting.estimators.robust import DISCOUNTED, Robustness, solve_robust
-from fitting.estimators.search import Limits
 from fitting.models.base import LinearModel
 
 
@@ -62,10 +62,10 @@ def solve(
     else:
         solution = solve_nonlinear(problem, start, limits)
     if ux is not None:
-        solution = adjust_x(problem, solution.theta.high, ux)
+        solution = adjust_x(problem, solution.theta.high, ux, limits)
     if loss is None:
         return solution, None
-    return solve_robust(replace(problem, weighting=solution.weighting), solution.theta.high, loss)
+    return solve_robust(replace(problem, weighting=solution.weighting), solution.theta.high, loss, limits)
 
 
 def estimate(problem: Problem, solution: Solution, robustness: Robustness | None) -> Estimate:

@@ -1,7 +1,7 @@
 """Linear least squares to the last digit.
 
 An orthogonal factorisation gives a first solution. Its error is then measured in twofold precision and
-removed (the corrected semi-normal equations: Björck, 1987).
+removed (the corrected semi-normal equations).
 """
 
 import numpy as np

@@ -38,7 +38,7 @@ class _MEstimate(Loss):
         """ψ′(z)."""
 
     def dispersion(self, z: Array, size: int) -> float:
-        """With the small-sample correction of Huber, 1973."""
+        """With Huber's small-sample correction."""
         stiffness = self.stiffness(z)
         if (mean := float(stiffness.mean())) <= 0:
             return math.inf
@@ -86,7 +86,7 @@ class Power(Loss):
         return np.maximum(np.abs(z), 1e-9) ** (self.p - 2)
 
     def dispersion(self, z: Array, size: int) -> float:
-        """√E(ψ²)/E(ψ′). ψ′ is unbounded at 0, so it is differenced over Hall and Sheather's bandwidth."""
+        """√E(ψ²)/E(ψ′). ψ′ is unbounded at 0, so it is differenced over the Hall-Sheather bandwidth."""
         spare = len(z) - size
         if self.p == 1:  # The fit passes through `size` points, which say nothing of the scatter.
             z = z[np.argsort(np.abs(z))[size:]]

@@ -2,10 +2,10 @@
 
 The errors are taken as first-order autoregressive, alone or on top of white noise, or as flicker (1/f) noise
 on top of white noise. A cosine transform makes such errors nearly independent, with variances that follow
-their spectrum, so the restricted likelihood (Patterson and Thompson, 1971) of a whole
-grid of spectra costs little. That likelihood allows for the slow part of the noise that the fit has absorbed,
-which is why the residuals' own autocorrelation is too low. The covariance is then averaged over the spectra
-that the data allow, and its spread among them gives the degrees of freedom.
+their spectrum, so the restricted likelihood of a whole grid of spectra costs little. That likelihood allows
+for the slow part of the noise that the fit has absorbed, which is why the residuals' own autocorrelation is
+too low. The covariance is then averaged over the spectra that the data allow, and its spread among them gives
+the degrees of freedom.
 """
 
 import math

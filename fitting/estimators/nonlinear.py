@@ -6,8 +6,9 @@ import numpy as np
 
 from fitting.arrays import EPSILON, Array, ascending
 from fitting.errors import FitError
+from fitting.estimators.limits import Limits
 from fitting.estimators.problem import LONG, NEARLY_SINGULAR, Factor, Problem, Solution
-from fitting.estimators.search import Limits, deepest_minimum
+from fitting.estimators.search import deepest_minimum
 from fitting.estimators.weighting import Weighting
 from fitting.twofold import Twofold
 
@@ -37,8 +38,8 @@ def solve_nonlinear(problem: Problem, start: Array, limits: Limits) -> Solution:
 def descend(problem: Problem, theta: Array, limits: Limits) -> Solution | None:
     """Gauss-Newton steps until the residuals are orthogonal to the gradient; None if the model is undefined.
 
-    That criterion (Bates and Watts, 1981) goes on measuring progress after the sum of
-    squares has stopped changing in its last digit, which is where the second half of the digits is won.
+    That criterion goes on measuring progress after the sum of squares has stopped changing in its last digit,
+    which is where the second half of the digits is won.
     """
     count, whiten = len(problem.y), problem.weighting.whiten
     tolerance = _CONVERGED if count > LONG else 1e-10

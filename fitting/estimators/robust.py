@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fitting.arrays import Array
 from fitting.errors import FitError
 from fitting.estimators.absolute import least_absolute
+from fitting.estimators.limits import Free, Limits, advance, feasible_step
 from fitting.estimators.losses import NORMAL_MAD, Loss, Power
 from fitting.estimators.problem import Factor, Problem, Solution
 from fitting.twofold import Twofold
 
 DISCOUNTED = 2.5
-"""A point further than this many robust standard deviations from the curve is named (Rousseeuw and Leroy)."""
+"""A point further than this many robust standard deviations from the curve is named."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Robustness:
     discounted: tuple[int, ...]
 
 
-def solve_robust(problem: Problem, theta: Array, loss: Loss) -> tuple[Solution, Robustness]:
+def solve_robust(problem: Problem, theta: Array, loss: Loss, limits: Limits) -> tuple[Solution, Robustness]:
     """From the least-squares `theta`, through least absolute residuals, to the minimum of the loss."""
     size = len(theta)
     if problem.weighting.correlated:
@@ -35,9 +37,9 @@ def solve_robust(problem: Problem, theta: Array, loss: Loss) -> tuple[Solution, 
         raise FitError(
             f"A robust fit of {size} parameters needs {size + 2} points or more. Use the method ls."
         )
-    theta, converged = _descend(problem, theta, Power(1.0))
+    theta, converged = _descend(problem, theta, Power(1.0), limits)
     if loss != Power(1.0):
-        theta, converged = _descend(problem, theta, loss)
+        theta, converged = _descend(problem, theta, loss, limits)
     whitened, jacobian = problem.whitened(theta)
     scale = _scale(problem, whitened, loss)
     # On few points the median of all residuals is too small, because the fit has chosen some to follow.
@@ -52,31 +54,34 @@ def solve_robust(problem: Problem, theta: Array, loss: Loss) -> tuple[Solution, 
     return solution, Robustness(scale, dispersion, tuple(worst_first.tolist()))
 
 
-def _descend(problem: Problem, theta: Array, loss: Loss) -> tuple[Array, bool]:
+def _descend(problem: Problem, theta: Array, loss: Loss, limits: Limits) -> tuple[Array, bool]:
     """Reweighted least squares, or linear programmes, on the linearised model; the scale follows along."""
     distance, scale = math.inf, 0.0
     for iteration in range(1000):
         residuals, jacobian = problem.whitened(theta)
         latest = _scale(problem, residuals, loss)
         scale = latest if iteration < 50 else (3 * scale + latest) / 4  # A median can hop to and fro.
-        root = Factor.of(jacobian).usable
-        basis = jacobian @ root
-        if loss == Power(1.0):
-            along = least_absolute(basis, residuals)
-        else:
-            weighted = basis.T * loss.weights(residuals / scale)
-            along = np.linalg.lstsq(weighted @ basis, weighted @ residuals)[0].astype(np.float64)
-            if isinstance(loss, Power):
-                along /= max(loss.p - 1, 1)  # Newton's step, where reweighting would overshoot.
-        cost, distance = loss.cost(residuals / scale), float(np.linalg.norm(along))
-        while not loss.cost(problem.whitened(theta + root @ along)[0] / scale) <= cost:
-            along /= 2
-            if np.linalg.norm(along) < 1e-9 * scale:
+        step = feasible_step(partial(_step, jacobian, residuals, scale, loss), theta, limits)
+        cost, distance = loss.cost(residuals / scale), float(np.linalg.norm(jacobian @ step))
+        while not loss.cost(problem.whitened(advance(theta, step, limits))[0] / scale) <= cost:
+            step /= 2
+            if np.linalg.norm(jacobian @ step) < 1e-9 * scale:
                 return theta, True  # No shorter step lowers the cost either.
-        theta = theta + root @ along
+        theta = advance(theta, step, limits)
         if distance < 1e-9 * scale + problem.rounding:
             return theta, True
     return theta, distance < 1e-3 * scale
+
+
+def _step(jacobian: Array, residuals: Array, scale: float, loss: Loss, free: Free) -> Array:
+    root = Factor.of(jacobian[:, free]).usable
+    basis = jacobian[:, free] @ root
+    if loss == Power(1.0):
+        return root @ least_absolute(basis, residuals)
+    weighted = basis.T * loss.weights(residuals / scale)
+    step: Array = root @ np.linalg.lstsq(weighted @ basis, weighted @ residuals)[0]
+    # Newton's step, where reweighting would overshoot.
+    return step / max(loss.p - 1, 1) if isinstance(loss, Power) else step
 
 
 def _scale(problem: Problem, whitened: Array, loss: Loss) -> float:

@@ -1,8 +1,8 @@
 """Finding the valley of a nonlinear sum of squares, from starts that may be far away.
 
 Two methods fail on different problems, so both are tried: Levenberg-Marquardt on all the parameters, and
-variable projection (Golub and Pereyra, 1973; Kaufman, 1975), which
-solves for the linear parameters at every step and so does not depend on their starting values.
+variable projection, which solves for the linear parameters at every step and so does not depend on their
+starting values.
 """
 
 import math
@@ -12,14 +12,12 @@ from typing import Any
 import numpy as np
 
 from fitting.arrays import Array
+from fitting.estimators.hints import hinted_starts
+from fitting.estimators.limits import Limits, unlimited
 from fitting.estimators.problem import Factor, Problem
 
-Limits = tuple[Array, Array]
+_HINTS_FOLLOWED = 6
 _HUGE = 1e100  # Stands for a residual where the model is undefined, so that the step is refused.
-
-
-def unlimited(size: int) -> Limits:
-    return np.full(size, -np.inf), np.full(size, np.inf)
 
 
 def deepest_minimum(problem: Problem, starts: Array, limits: Limits) -> Array | None:
@@ -46,7 +44,10 @@ def deepest_minimum(problem: Problem, starts: Array, limits: Limits) -> Array | 
     level = (
         math.sqrt(min((each[0] for each in found), default=0)) * (1 + 1e-7) + 100 * problem.rounding
     ) ** 2
-    return min(found, key=lambda each: (max(each[0], level), each[1]))[2] if found else None
+    if not found:
+        return None
+    best = min(found, key=lambda each: (max(each[0], level), each[1]))[2]
+    return best if given or problem.model.smooth else _follow_hints(problem, projection, best, limits)
 
 
 def profile(problem: Problem, theta: Array, held: int) -> float:
@@ -61,25 +62,39 @@ def profile(problem: Problem, theta: Array, held: int) -> float:
     return _chi2(problem, np.insert(_minimise(linearise, start, unlimited(len(start))), held, theta[held]))
 
 
+def _follow_hints(problem: Problem, projection: "_Projection", theta: Array, limits: Limits) -> Array:
+    """Leave a false minimum, by moving parameters onto a peak or a period that is still in the residuals."""
+    for _ in projection.rest:
+        hinted = hinted_starts(problem, theta, projection.rest)
+        starts = [projection.complete(np.clip(start, *limits)) for start in hinted]
+        starts.sort(key=lambda start: _chi2(problem, start))
+        ends = [projection.minimise(start, limits) for start in starts[:_HINTS_FOLLOWED]]
+        deepest = min(ends, key=lambda end: _chi2(problem, end), default=theta)
+        if not _chi2(problem, deepest) < 0.99 * _chi2(problem, theta) - (100 * problem.rounding) ** 2:
+            break
+        theta = deepest
+    return theta
+
+
 class _Projection:
     """The problem in its nonlinear parameters alone."""
 
     def __init__(self, problem: Problem, linear: list[int]) -> None:
         self._problem, self._linear = problem, linear
-        self._rest = [k for k in range(len(problem.model.names)) if k not in linear]
+        self.rest = [k for k in range(len(problem.model.names)) if k not in linear]
 
     def complete(self, theta: Array) -> Array:
         """These parameters, with the best values of the linear ones."""
-        return self._solve(theta[self._rest])[0] if self._linear else theta
+        return self._solve(theta[self.rest])[0] if self._linear else theta
 
     def minimise(self, start: Array, limits: Limits) -> Array:
-        within = limits[0][self._rest], limits[1][self._rest]
-        return self._solve(_minimise(self._linearise, start[self._rest], within))[0]
+        within = limits[0][self.rest], limits[1][self.rest]
+        return self._solve(_minimise(self._linearise, start[self.rest], within))[0]
 
     def _solve(self, rest: Array) -> tuple[Array, Array]:
         """The full parameters, and an orthonormal basis for the linear terms."""
         theta = np.ones(len(self._linear) + len(rest))
-        theta[self._rest] = rest
+        theta[self.rest] = rest
         for _ in range(2):  # From 1 rather than 0, where reported amplitudes are singular; then refined.
             residuals, jacobian = self._problem.whitened(theta)
             terms = jacobian[:, self._linear]
@@ -96,7 +111,7 @@ class _Projection:
     def _linearise(self, rest: Array) -> tuple[Array, Array]:
         theta, basis = self._solve(rest)
         residuals, jacobian = self._problem.whitened(theta)
-        jacobian = jacobian[:, self._rest]
+        jacobian = jacobian[:, self.rest]
         return residuals, jacobian - basis @ (basis.T @ jacobian)
 
 

@@ -58,10 +58,9 @@ class Repeats:
             self.check = Check(
                 "stuck",
                 "fail",
-                f"The value {value:.10g} came {self._repeats + 1} times in a row from reading {first + 1}, "
-                "though the readings before it scattered by more than the resolution. The instrument is "
-                "probably repeating an old result: check its trigger mode, hold and overload, then "
-                "measure again.",
+                f"The value {value:.10g} came {self._repeats + 1} times in a row, though the readings "
+                "before it scattered by more than the resolution. The instrument is probably repeating an "
+                "old result: check its trigger mode, hold and overload, then measure again.",
             )
 
     def _gauge_noise(self) -> None:

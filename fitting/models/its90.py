@@ -11,7 +11,7 @@ from fitting.models.base import LinearModel, Request
 from fitting.scales.fixed_points import T90
 from fitting.scales.its90 import reference_ratio
 from fitting.scales.sprt import Sprt
-from fitting.scales.sprt_solution import at_water_point, solve
+from fitting.scales.sprt_solution import at_water_point, calibration_terms, solve
 from fitting.scales.subranges import Term, subrange
 from fitting.verdict import Check, Status
 
@@ -27,8 +27,6 @@ class Its90(LinearModel):
         if request.x.ndim > 1:
             raise FitError("its90 takes one column of x, the temperature in °C.")
         self._subrange = subrange(request.argument)
-        if self._subrange.name.startswith("5+"):
-            raise FitError("Sub-range 5 overlaps the other one. Fit each of them to its own points.")
         self.names = self._subrange.coefficient_names
         self._x, self._y = request.x, request.y
         self._w_al = solve(self._subrange, request.x, request.y).sensor().w_al
@@ -44,7 +42,7 @@ class Its90(LinearModel):
 
     def design(self, x: Array, y: Array) -> tuple[Array, Array]:
         deviations = y - reference_ratio(x, self._subrange.seam_celsius)
-        return self._sprt(np.zeros(len(self.names))).terms(y), deviations
+        return calibration_terms(self._sprt(np.zeros(len(self.names))), y), deviations
 
     def basis(self, x: Array) -> Array:
         return self.gradient(x, np.zeros(len(self.names)))
@@ -55,6 +53,13 @@ class Its90(LinearModel):
     def gradient(self, x: Array, theta: Array) -> Array:
         sprt, w = self._sprt(theta), self.curve(x, theta)
         return sprt.terms(w) / sprt.reference_per_ratio(w)[:, None]
+
+    def linearise(self, x: Array, theta: Array) -> tuple[Array, Array]:
+        """At calibration points, where Ga follows sub-range 5 although the curve there is its partner's."""
+        sprt, w = self._sprt(theta), self.curve(x, theta)
+        for _ in range(3):  # Each pass gains four digits.
+            w = reference_ratio(x, self._subrange.seam_celsius) + calibration_terms(sprt, w) @ theta
+        return w, calibration_terms(sprt, w) / sprt.reference_per_ratio(w)[:, None]
 
     def slope(self, x: Array, theta: Array) -> Array:
         return self._sprt(theta).slope(x)

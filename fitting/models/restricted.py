@@ -31,12 +31,12 @@ class Restricted(Model):
 
     def gradient(self, x: Array, theta: Array) -> Array:
         working = self._model.working(self.complete(theta))
-        try:
-            by_reported = np.linalg.inv(self._model.report(Twofold.of(working))[1])
-        except np.linalg.LinAlgError:
-            return np.full((len(x), len(theta)), np.nan)
-        gradient: Array = self._model.gradient(x, working) @ by_reported[:, self._free]
-        return gradient
+        return self._model.gradient(x, working) @ self._by_free(working)
+
+    def linearise(self, x: Array, theta: Array) -> tuple[Array, Array]:
+        working = self._model.working(self.complete(theta))
+        curve, gradient = self._model.linearise(x, working)
+        return curve, gradient @ self._by_free(working)
 
     def slope(self, x: Array, theta: Array) -> Array:
         return self._model.slope(x, self._model.working(self.complete(theta)))
@@ -52,3 +52,11 @@ class Restricted(Model):
 
     def equation(self, values: Mapping[str, str]) -> str:
         return self._model.equation(values)
+
+    def _by_free(self, working: Array) -> Array:
+        """The derivatives of the other model's working parameters by the free ones."""
+        try:
+            by_reported: Array = np.linalg.inv(self._model.report(Twofold.of(working))[1])
+        except np.linalg.LinAlgError:
+            return np.full((len(working), len(self.names)), np.nan)
+        return by_reported[:, self._free]

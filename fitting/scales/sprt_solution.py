@@ -67,7 +67,7 @@ def solve(subrange: SubRange, celsius: Many, w: Many, u_w: Many | None = None) -
 
     coefficients: dict[str, float] = {}
     for _ in range(3):  # In sub-range 6 the last term starts at W(Al), which depends on the others.
-        design = _design(Sprt(subrange, coefficients), ratios)
+        design = calibration_terms(Sprt(subrange, coefficients), ratios)
         influence = _pseudoinverse(subrange, t, design, weights)
         values = influence @ deviations
         coefficients = dict(zip(subrange.coefficient_names, values.tolist(), strict=True))
@@ -96,9 +96,10 @@ def _require_plausible(subrange: SubRange, celsius: Array, w: Array) -> None:
         )
 
 
-def _design(sprt: Sprt, w: Array) -> Array:
+def calibration_terms(sprt: Sprt, w: Array) -> Array:
+    """The terms at calibration points. In a pair, sub-range 5 serves below water but is solved with Ga."""
     design = sprt.terms(w)
-    if sprt.subrange.name.startswith("5+"):  # Used only below water, sub-range 5 is still solved with Ga.
+    if sprt.subrange.name.startswith("5+"):
         own = w < _W_PAST_GALLIUM
         design[own] = 0.0
         design[own, 0], design[own, 1] = w[own] - 1, (w[own] - 1) ** 2

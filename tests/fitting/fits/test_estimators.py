@@ -199,3 +199,38 @@ def test_no_degrees_of_freedom_is_not_a_perfect_fit():
 def test_a_bad_request_says_what_is_wrong(change, complaint):
     with pytest.raises(FitError, match=complaint):
         fit(**{"x": [1, 2, 3, 4], "y": [1, 2, 3, 5], "model": "line"} | change)
+
+
+@pytest.mark.parametrize("options", [{"ux": 0.05, "uy": 0.02}, {"method": "lar"}, {"method": "huber"}])
+@pytest.mark.parametrize("of_a", [(None, None), (1.5, None), (None, 1.2)])
+def test_bounds_hold_with_every_estimator(options, of_a):
+    y = 1 + X + NOISE
+    line = fit(X, y, "line", bounds={"a": of_a, "b": (None, 0.9)}, **options)
+    rest = y - 0.9 * X  # With b on its bound, a is a location: about 1.6, and nearly symmetrical.
+    assert values(line) == pytest.approx([min(rest.mean(), of_a[1] or np.inf), 0.9], abs=0.011)
+    assert (line["b"].value, line.checks[0].status) == (0.9, "warn")
+
+
+def test_a_robust_fit_leaves_a_bound_that_only_least_squares_needed():
+    y = 1 + X + NOISE + 30 * (X[-1] == X)
+    line = fit(X, y, "line", bounds={"b": (None, 1.05)}, method="lar")
+    assert values(line) == pytest.approx(values(fit(X, y, "line", method="lar")))
+
+
+def test_errors_in_both_variables_converge_on_millisecond_epochs():
+    x, y = np.arange(60.0), 3e-6 * np.arange(60) + 1e-5 * NOISE
+    far = fit(x + 1.7e12, y + 1e7, "line", uy=1e-7, ux=0.01)
+    assert far.determined
+    assert far["b"].value == pytest.approx(np.polyfit(x, y, 1)[0], abs=far["b"].u / 10)
+
+
+def test_a_second_period_is_found_without_a_start():
+    x = np.linspace(0, 1000, 600)
+    y = 2 * np.sin(0.05 * x + 1) + np.sin(1.3 * x) + np.random.default_rng(0).normal(0, 0.05, len(x))
+    waves = fit(x, y, "a*sin(w*x + p) + b*sin(v*x + q)")
+    assert waves.statistics["s"] == pytest.approx(0.05, rel=0.1)
+
+
+def test_a_minimum_that_leaves_a_pattern_is_not_passed():
+    one_of_two = fit(X, 2 * np.sin(0.9 * X) + 0.3 * np.sin(3 * X) + NOISE, "a*sin(w*x + p)")
+    assert one_of_two.checks[0].status == "warn"

@@ -23,7 +23,7 @@ def test_the_noisier_the_meter_the_sooner_it_is_found_stuck(counts_of_noise, rep
     values = np.round(0.5 + counts_of_noise * 1e-8 * np.random.default_rng(1).normal(size=100), 8)
     check = watched([*values, *[values[-1]] * repeats, 0.6])
     assert check.status == "fail"
-    assert "from reading 100" in check.message
+    assert f"The value {values[-1]:.10g} came" in check.message
 
 
 def test_a_quiet_meter_that_changes_level_is_not_accused():

@@ -161,3 +161,13 @@ def test_a_robust_fit_ignores_an_outlier_and_pastes_into_a_sensor(model, name, h
 def test_data_that_do_not_suit_the_model_are_refused(model, x, y, message):
     with pytest.raises(FitError, match=message):
         fit(x, y, model)
+
+
+@pytest.mark.parametrize("options", [{}, {"uy": 1e-6, "ux": 1e-4}, {"bounds": {"a5": (-1, 1)}}])
+def test_subrange_5_in_a_pair_is_solved_with_gallium_as_on_the_certificate(options):
+    w = [21.563901 / 25.544261, 28.561074 / 25.544261, *SPRT_W]
+    pair = fit([-38.8344, 29.7646, *SPRT_CELSIUS], w, "its90:5+7", **options)
+    certified = {"a5": -2.79669475796e-4, "b5": -3.19947236629e-4} | {
+        f"{k}7": v for k, v in CERTIFIED.items()
+    }
+    assert values(pair) == pytest.approx(certified, rel=1e-7, abs=0)
