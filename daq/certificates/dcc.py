@@ -1,11 +1,12 @@
 """A certificate as a Digital Calibration Certificate (DCC 3.3.0), with every digit of its numbers."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 
 from lxml import etree
 
 from daq.analysis.facts import Known, known
-from daq.analysis.result import Condition, Text, text
+from daq.analysis.result import Condition, Section, Text, text
 from daq.certificates.certificate import UNCERTAINTY, Certificate
 from daq.certificates.dcc_elements import Element, element, optional, real, worded
 from daq.certificates.dcc_results import measurement_result
@@ -28,21 +29,28 @@ def dcc(certificate: Certificate) -> bytes:
         element("norm", "JCGM 100:2008"),
         refType="basic_uncertainty",
     )
-    results = [
-        measurement_result(
-            section,
-            say,
-            ids.get(section.item),
-            uncertainty,
-            [
-                *(_reference(item, known(dossier.facts, item), say) for item in section.references),
-                *(_instrument(instrument, say) for instrument in dossier.instruments),
-            ],
-            [_condition(condition, say) for condition in dossier.result.conditions],
+    software = element(
+        "software", worded("name", say, "Tripoint"), element("release", f"v{dossier.run.software}")
+    )
+
+    def circumstances(section: Section) -> list[Element | None]:
+        method = element(
+            "usedMethod", worded("name", say, text("Method")), worded("description", say, section.method)
         )
+        references = (_reference(item, known(dossier.facts, item), say) for item in section.references)
+        instruments = (_instrument(instrument, say) for instrument in dossier.instruments)
+        conditions = [_condition(condition, say) for condition in dossier.result.conditions]
+        return [
+            element("usedMethods", method, deepcopy(uncertainty)),
+            element("usedSoftware", deepcopy(software)),
+            optional("measuringEquipments", *references, *instruments),
+            element("influenceConditions", *conditions or [_unrecorded(say)]),
+        ]
+
+    results = [
+        measurement_result(section, say, ids.get(section.item), circumstances(section))
         for section in dossier.result.sections
     ]
-    software = element("software", worded("name", say, "Tripoint"), element("release", dossier.run.software))
     laboratory = certificate.lab.laboratory
     administration = element(
         "administrativeData",
@@ -187,6 +195,13 @@ def _condition(condition: Condition, say: Language) -> Element:
     return element("influenceCondition", name, element("data", *data), refType=kind)
 
 
+def _unrecorded(say: Language) -> Element:
+    words = worded("text", say, text("The ambient conditions were not recorded."))
+    return element(
+        "influenceCondition", worded("name", say, text("Ambient conditions")), element("data", words)
+    )
+
+
 def _contact(tag: str, party: Party, say: Language) -> Element:
     address = worded("further", say, *party.address or [MISSING])
     return element(
@@ -222,8 +237,6 @@ def _statements(certificate: Certificate, ids: dict[str | None, str]) -> Iterato
             decision = element("conformity", "pass" if verdict[0] else "fail")
             yield statement(verdict[1], decision, refType="basic_conformity", refId=identifier)
     yield from map(statement, certificate.statements)
-    if not certificate.dossier.result.conditions:
-        yield statement(text("The ambient conditions were not recorded."))
     for each in certificate.dossier.exclusions:
         words = text(
             "Readings {first} to {last} were excluded: {reason}",

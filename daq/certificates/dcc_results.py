@@ -1,7 +1,6 @@
 """A section of a result as a DCC's measurementResult."""
 
 from collections.abc import Iterator, Sequence
-from copy import deepcopy
 
 from daq.analysis.result import Calibration, Column, Conformity, Curve, Section, Table, Text, Value, text
 from daq.certificates.dcc_elements import Element, element, optional, real, reals, worded
@@ -24,16 +23,9 @@ _KELVINS_AT_0_CELSIUS = 273.15
 
 
 def measurement_result(
-    section: Section,
-    say: Language,
-    item_id: str | None,
-    uncertainty: Element,
-    equipment: Sequence[Element],
-    conditions: Sequence[Element],
+    section: Section, say: Language, item_id: str | None, circumstances: Sequence[Element | None]
 ) -> Element:
-    method = element(
-        "usedMethod", worded("name", say, text("Method")), worded("description", say, section.method)
-    )
+    """`circumstances` are the methods, software, equipment and conditions, in the schema's order."""
     notes = list(section.notes)
     if omissions := missing_components(section):
         notes.append(omitted(omissions, say))
@@ -41,9 +33,7 @@ def measurement_result(
     return element(
         "measurementResult",
         worded("name", say, section.title),
-        element("usedMethods", method, deepcopy(uncertainty)),
-        optional("measuringEquipments", *equipment),
-        optional("influenceConditions", *conditions),
+        *circumstances,
         element("results", *list(_results(section, say)) or [nothing]),
         optional(
             "measurementMetaData",
