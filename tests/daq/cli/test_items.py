@@ -1,6 +1,10 @@
+import io
+from datetime import date
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl import Workbook
 from pytest import approx
 
 from daq.intake import TableOptions
@@ -169,3 +173,22 @@ def test_drift_of_an_item_is_that_of_its_history_within_its_tolerance(tripoint, 
     assert "tolerance" in [check["name"] for check in document["checks"]]
     assert "states no humidity" in tripoint("drift", "R1", "--room", "humidity").err
     assert 'no file "R2"' in tripoint("drift", "R2").err
+
+
+def test_a_workbook_may_mix_typed_cells_with_text_and_standards_with_instruments(tripoint, imported):
+    book, saved = Workbook(), io.BytesIO()
+    for row in (
+        ["History"],
+        ["Asset", "Cal date", "Value (mΩ)", "U (k=2) [ppm]", "Due"],
+        ["R1", date(2023, 1, 2), 1.002, 1.5],
+        ["R1", date(2024, 1, 3), "1,0021", 1.25],
+        ["DMM", date(2024, 1, 3), None, None, date(2026, 1, 2)],
+    ):
+        book.active.append(row)
+    book.save(saved)
+    assert "Line 5 has no value" in imported(saved.getvalue()).err
+    assert [each["value"] for each in tripoint("items", "show", "R1", "--json").json["history"]] == [
+        1.002,
+        1.0021,
+    ]
+    assert tripoint("items", "show", "DMM", "--json").json["due"] == "2026-01-02"
