@@ -105,7 +105,9 @@ class Rig:
             raise BadInput(f'"{name}" cannot be simulated: there is no simulator for {instrument.driver}.')
         host, port = _loopback(name, instrument) if own_address else ("127.0.0.1", 0)
         settings = stage.bench.settings(name)
-        voltages = [channel.voltage for channel in stage.bench.channels.values() if channel.voltage]
+        voltages = [
+            it for each in stage.bench.channels.values() if each.voltage for it in each.inputs.values()
+        ]
         try:
             return serve(
                 instrument.driver,
