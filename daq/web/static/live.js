@@ -2,7 +2,7 @@
 // data-live patched in place. Nothing is accumulated, so after any gap one message catches up.
 import { Plot } from "./plot.js";
 
-const SILENT_MS = 8000;
+const SILENT_MS = 10000;
 const RETRY_MS = 2000;
 const HIDDEN_EVERY_MS = 10000;
 
@@ -11,19 +11,24 @@ let stream = null;
 let heard = Date.now();
 let current = new Date();
 let refreshing = false;
+let drawing = false;
+let latest = null;
 
 export function follow(url) {
   const open = () => {
     stream = new EventSource(url);
     heard = Date.now();
     for (const kind of ["running", "status", "alive"]) stream.addEventListener(kind, hear);
-    stream.addEventListener("end", () => (close(), location.reload()));
-    stream.onerror = () => (close(), complain());
+    stream.addEventListener("end", () => {
+      close();
+      location.reload();
+    });
+    stream.onerror = lost;
   };
   // A browser has six connections to a server, so a hidden tab gives its stream up and looks now and then.
   const attend = () => {
     if (document.hidden) return close();
-    if (stream && Date.now() - heard > SILENT_MS) close(), complain();
+    if (stream && Date.now() - heard > SILENT_MS) lost();
     if (!stream) open();
   };
   attend();
@@ -36,6 +41,11 @@ export function follow(url) {
 function close() {
   stream?.close();
   stream = null;
+}
+
+function lost() {
+  close();
+  complain();
 }
 
 function hear(message) {
@@ -86,14 +96,26 @@ function patch(old, fresh) {
   for (const child of olds.slice(freshes.length)) child.remove();
 }
 
-function draw(figures) {
-  for (const plot of plots.splice(figures.length)) plot.remove();
-  figures.forEach((figure, index) => {
-    if (!plots[index]) {
-      const card = Object.assign(document.createElement("section"), { className: "card" });
-      document.querySelector(`[data-figures=${index ? "rest" : "main"}]`).append(card);
-      plots[index] = new Plot(card);
+// Only the latest figures are drawn, and a slow machine rests for longer than each drawing took.
+async function draw(figures) {
+  latest = figures;
+  if (drawing) return;
+  drawing = true;
+  try {
+    while (latest) {
+      const [next, began] = [latest, performance.now()];
+      latest = null;
+      for (const plot of plots.splice(next.length)) plot.remove();
+      for (const [index, figure] of next.entries()) await (plots[index] ??= newPlot(index)).draw(figure);
+      await new Promise((rested) => setTimeout(rested, Math.min(2 * (performance.now() - began), SILENT_MS)));
     }
-    plots[index].draw(figure);
-  });
+  } finally {
+    drawing = false;
+  }
+}
+
+function newPlot(index) {
+  const card = Object.assign(document.createElement("section"), { className: "card" });
+  document.querySelector(`[data-figures=${index ? "rest" : "main"}]`).append(card);
+  return new Plot(card);
 }

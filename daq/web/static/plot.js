@@ -8,7 +8,11 @@ const BUTTONS = [["+", "+", "Zoom in"], ["-", "−", "Zoom out"], ["ArrowLeft", 
 
 let library;
 const loaded = () =>
-  (library ??= new Promise((onload, onerror) => {
+  (library ??= new Promise((onload, failed) => {
+    const onerror = () => {
+      library = null; // The next drawing tries again.
+      failed(new Error("The plotting library did not load."));
+    };
     document.head.append(Object.assign(document.createElement("script"), { src: "/static/plotly.min.js", onload, onerror }));
   }));
 

@@ -1,0 +1,209 @@
+"""The pages in Chromium. Each test also fails on any console error, and on any request to elsewhere."""
+
+import os
+import re
+import shutil
+from datetime import UTC, datetime
+from urllib.parse import quote, urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
+
+from daq.analysis.result import Figure, Layer, Panel, verbatim
+from daq.register import ledger
+from daq.register.finding import Finding
+from daq.register.keeping import add_certificate, add_item
+from daq.register.standing import standing_of
+from daq.store.runs import find_run, read_exclusions
+from tests.daq.reports.finished import amend, amend_section
+from tests.daq.web.dashboards import PROMPTS
+
+MARKUP = "<img src=x onerror=alert(1)>&amp;"
+PATIENCE_MS = 90_000
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if (chromium := shutil.which("chromium")) is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on PATH")
+    expect.set_options(timeout=PATIENCE_MS)
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium, args=QUIET) as it,
+    ):
+        yield it
+
+
+@pytest.fixture
+def errors():
+    found = []
+    yield found
+    assert found == []
+
+
+@pytest.fixture
+def page(browser, errors):
+    def watch(request):
+        if urlsplit(request.url).hostname != "127.0.0.1":
+            errors.append(request.url)
+
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.on("request", watch)
+        context.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        context.on("weberror", lambda thrown: errors.append(str(thrown.error)))
+        yield context.new_page()
+
+
+@pytest.fixture
+def visit(serve, page):
+    """Starts a dashboard, and opens a page of it by the link that signs in."""
+
+    def open_on(path):
+        dashboard = serve()
+        page.goto(
+            f"{dashboard.url}/signin?token={dashboard.keyring.grant('day shift', 'operator')}&next={path}"
+        )
+        return dashboard
+
+    yield open_on
+    page.close()  # Before its dashboard does.
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def test_a_run_is_checked_started_watched_flagged_and_stopped(visit, page, lab):
+    for name, old, new in (
+        ("procedures/shunt.yaml", "on_failed_check: stop", "on_failed_check: warn"),
+        ("procedures/shunt.yaml", "until: {tau_uncertainty: 1 %, settled: 95 %}", "duration: 30 h"),
+        ("procedures/shunt.yaml", "timeout: 3 h", ""),
+    ):
+        (lab / name).write_text((lab / name).read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+    dashboard = visit("/start")
+    page.get_by_role("link", name="shunt.yaml").click()
+    page.get_by_label("current", exact=True).fill("45 A")
+    expect(page.get_by_role("button", name="Simulate")).to_be_hidden()
+    press(page, "Check")
+    expect(page.get_by_text("set supply to 45 A")).to_be_visible()
+    page.get_by_label("Speed").fill("200")
+    page.get_by_label("Fault").fill("spike")
+    press(page, "Simulate")
+
+    tau = page.locator("#findings dd").last
+    expect(tau).to_have_text(re.compile(r"± .* s"))
+    expect(tau).not_to_have_text(tau.inner_text())
+    readings = page.locator("[data-figures=main] .subplot.xy .point")
+    expect(readings.nth(max(readings.count(), 20) + 1)).to_be_attached()
+    expect(page.locator("[data-figures=main]")).to_contain_text("Fit, with its 95 % band")
+    expect(page.locator("[data-figures=rest]")).to_contain_text("tau")
+    expect(page.locator("#findings li", has_text="outlier")).to_contain_text("Fail")
+
+    press(page, "Stop…")
+    press(page, "Stop the run")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Aborted")
+    assert find_run(dashboard.store, "last").message == "Stopped by day shift."
+
+
+def test_prompts_are_answered_by_keyboard_and_the_page_catches_up(visit, serve, page, errors, lab):
+    (lab / "procedures/prompts.yaml").write_text(PROMPTS.replace("\n    ", "\n"))
+    dashboard = visit("/start")
+    page.get_by_role("link", name="Two prompts").click()
+    press(page, "Start on the real bench")
+    expect(page.locator(".ask")).to_contain_text("Put the thermometer <b>in</b> the cell.")
+    page.get_by_role("button", name="Done").focus()
+    page.wait_for_timeout(2500)  # The focus outlasts updates.
+    page.keyboard.press("Enter")
+    expect(page.locator(".ask")).to_contain_text("Take it out again.")
+    expect(page).to_have_title(re.compile("Waiting for you"))
+    assert errors == []
+
+    dashboard.close()
+    expect(page.get_by_role("alert").first).to_contain_text("stale")
+    assert "ERR_CONNECTION_REFUSED" in page.wait_for_event("console").text
+    serve(port=dashboard.port)
+    expect(page.locator("#connection")).to_be_hidden()
+    errors[:] = [error for error in errors if "net::ERR_" not in error]
+    press(page, "Done")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Passed")
+
+
+def test_a_point_is_excluded_and_a_certificate_is_issued_and_downloaded(finished, visit, page, lab):
+    store, run = finished("shunt")
+    amend(store, run, simulated=False)
+    (lab / "lab.yaml").write_text("format: 1\nlaboratory: {name: The laboratory}\n")
+    visit(f"/runs/{run}")
+    point = page.locator(".subplot.xy .point").nth(5)
+    point.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text("readings")
+    point.click(force=True)
+    page.get_by_label("Reason").fill("The door was opened.")
+    press(page, "Exclude and refit")
+    expect(page.locator(".legend")).to_contain_text("Excluded")
+    (exclusion,) = read_exclusions(store, run)
+    assert (exclusion.last - exclusion.first, exclusion.who) == (3, "day shift")
+
+    press(page, "Issue…")
+    page.get_by_role("button", name="Issue", exact=True).click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="PDF of").click()
+    printed = "".join(each.extract_text() for each in PdfReader(download.value.path()).pages)
+    assert "day shift" in printed
+    assert "The door was opened." in printed
+
+    page.get_by_role("heading", name="Raw readings").click()
+    note = page.locator("[data-raw] [role=status]")
+    expect(note).to_have_text(re.compile(r"\d+ readings"))
+    whole = int(note.inner_text().split()[0])
+    page.locator("[data-raw] .plot").press("+")
+    expect(note).to_have_text(re.compile(rf"^(?!{whole} )\d+ readings"))
+    assert whole * 0.4 < int(note.inner_text().split()[0]) < whole * 0.7
+
+
+def test_a_zoom_resolves_a_tenth_of_a_millikelvin_on_the_zinc_plateau(finished, visit, page):
+    store, run = finished("shunt")
+    celsius = [415.0, *(419.527 + 1e-4 * (minute % 2) for minute in range(98)), 410.0]
+    layer = Layer(style="points", label=verbatim(MARKUP), x=range(100), y=celsius)
+    panel = Panel(label=verbatim(MARKUP), unit="°C", layers=(layer,))
+    amend_section(
+        store, run, figures=(Figure(title=layer.label, x_label=layer.label, x_unit="min", panels=(panel,)),)
+    )
+    visit(f"/runs/{run}")
+    press(page, "Zoom in")
+    expect(page.locator(".ytick", has_text=re.compile(r"^419\.5271$"))).to_be_visible()
+    expect(page.locator(".ytitle")).to_have_text(f"{MARKUP} (°C)")
+
+
+def test_a_held_result_is_decided_and_markup_stays_text_on_a_phone(finished, visit, page):
+    store, run = finished("shunt")
+    amend(store, run, name=MARKUP, bench=MARKUP, items=f'["{MARKUP}"]', operator=MARKUP, message=MARKUP)
+    add_item(
+        store, {"id": MARKUP, "description": MARKUP, "interval": "1 year"}, MARKUP, now := datetime.now(UTC)
+    )
+    for year in (2020, 2021, 2022):
+        finding = Finding(when=now.replace(year, 1, 1), value=year, unit="Ω", U=1, k=2, laboratory=MARKUP)
+        add_certificate(store, MARKUP, finding, MARKUP, now)
+    entry = standing_of(store, MARKUP).current
+    with store.writing() as connection:
+        ledger.write_decision(connection, entry, ledger.decided("held", MARKUP, MARKUP, now))
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    dashboard = visit("/")
+    named = ("/", f"/runs?search={quote(MARKUP)}", f"/runs/{run}", "/items", f"/items/{quote(MARKUP)}")
+    for path in ("/start", "/start?procedure=sprt.yaml", "/timetable", "/docs", "/log", *named):
+        page.goto(dashboard.url + path)
+        assert page.locator("main img").count() == 0, path
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+        assert (MARKUP in page.locator("main").inner_text()) == (path in named), path
+
+    page.get_by_label("Reason").fill("A real step.")
+    press(page, "Accept as a step")
+    expect(page.get_by_text("Held for review")).to_be_hidden()
+    assert standing_of(store, MARKUP).history[-1].decisions[-1][1:] == (
+        "day shift",
+        "restarted",
+        "A real step.",
+    )
