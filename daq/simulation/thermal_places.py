@@ -1,7 +1,7 @@
 """The bench's cells and baths in the simulated world, with the errors that it declares for them."""
 
 from daq.analysis.facts import known
-from daq.analysis.thermometry.on_plateau import certified_offset
+from daq.analysis.thermometry.standards import certified_offset
 from daq.simulation.stage import Stage
 from drivers.roles import TemperatureSource
 from procedures.bench import places
@@ -46,7 +46,7 @@ class Places:
             (cell.depth or 0.0) + stage.draw(f"{name} depth", stated.depth, "m"),
             cell.pressure + stage.draw(f"{name} pressure", stated.pressure, "Pa"),
         )
-        liquidus += certified_offset(cell, registered.value, registered.unit)
+        liquidus += certified_offset(cell, registered)
         if registered.u is None:
             liquidus += stage.draw(f"{name} temperature", stated.temperature, "K")
         liquidus += chance.gauss(0, registered.u or 0.0) + chance.gauss(0, registered.u_drift or 0.0)

@@ -103,9 +103,9 @@ class _Visit:
     def _block(
         self, vigil: Vigil, name: str, purpose: str, readings: int, amperes: float | None = None
     ) -> None:
-        taken = []
-        for _ in range(readings):
-            self._session.attend()
+        began, taken = self._session.elapsed(), []
+        for index in range(readings):
+            self._session.wait_until(began + index * self._step.every)
             taken.append(vigil.read(name, amperes=amperes))
         vigil.windows.append((taken[0].elapsed, taken[-1].elapsed))
         first, last = taken[0].number, taken[-1].number

@@ -114,7 +114,9 @@ class Vigil:
 
     def _view(self) -> View:
         windows = self.windows or ([(self._latest.start, self._latest.end)] if self._latest else [])
-        figure = history_figure(self.site, self._readings, self.gauges, self._leader, windows)
+        figure = history_figure(
+            self.site, self._readings, self.gauges, self._leader, windows, self._step.window
+        )
         checks = tuple(watch.check for watch in self._repeats.values() if watch.check.status == "fail")
         return View(figures=(figure,) if figure else (), checks=checks)
 

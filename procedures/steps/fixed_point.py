@@ -26,6 +26,8 @@ class FixedPoint(Immersion):
     """The measuring current and, for an extrapolation to zero power, a second one."""
     readings: int = Field(20, ge=4, le=10_000)
     """Of each thermometer, at each current."""
+    every: Seconds = 5.0
+    """From one of those readings to the next."""
     settle: Seconds = 60.0
     """The wait after a change of current."""
     agreement: Interval | None = None
@@ -67,7 +69,10 @@ class FixedPoint(Immersion):
         return f"fixed point {self.cell}: measure {', '.join(self.thermometers)}"
 
     def seconds(self, bench: Bench) -> tuple[float, float]:
-        reading = sum(bench.reading_seconds(bench.channels[name].terminals) for name in self.thermometers)
+        reading = sum(
+            max(bench.reading_seconds(bench.channels[name].terminals), self.every)
+            for name in self.thermometers
+        )
         turns = len({self.watcher, *self.thermometers})
         windows = turns + (turns > 1) + (3 if bench.cells[self.cell].furnace else 0)
         measuring = reading * self.readings * (1 + max(len(self.currents), 1))

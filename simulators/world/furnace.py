@@ -11,7 +11,7 @@ _STEP_SECONDS = 30.0
 _FURNACE_SECONDS = 150.0
 _RAMP_KELVIN_PER_SECOND = 0.4
 _CELL_SECONDS = 180.0
-_PATIENCE_SECONDS = 2700.0  # A liquid that stays supercooled for this long freezes by itself.
+_PATIENCE_SECONDS = 2100.0  # A liquid that stays supercooled for this long freezes by itself.
 _LAST_LIQUID = 0.02  # Bounds the depression by impurities, which would grow without end.
 
 

@@ -138,8 +138,8 @@ class CallendarVanDusen(Equation):
 
     def __init__(self, itinerary: Itinerary) -> None:
         super().__init__(itinerary)
-        cold = " + C·(t − 100)·t^3 [t < 0]" if "C" in self.names else ""
-        self.formula = f"R = R0·(1 + A·t + B·t^2{cold})"
+        ending = " + C·(t − 100)·t^3);  t ≥ 0 °C: C = 0" if "C" in self.names else ")"
+        self.formula = f"R = R0·(1 + A·t + B·t^2{ending}"
 
     def baseline(self, celsius: float) -> float:
         return 0.0

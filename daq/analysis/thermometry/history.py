@@ -27,9 +27,13 @@ def history_figure(
     gauges: Mapping[str, Gauge],
     leader: str,
     windows: Sequence[tuple[float, float]],
+    lead_seconds: float,
     title: Text | None = None,
 ) -> Figure | None:
-    """Two panels: the way to the steady state, by the monitor or reference, and that state magnified."""
+    """Two panels: the way to the steady state, by the monitor or reference, and that state magnified.
+
+    The second begins `lead_seconds` before the first window.
+    """
     traces: dict[str, list[tuple[StoredReading, float]]] = {}
     for reading in readings:
         if reading.value is not None and reading.channel in gauges:
@@ -57,10 +61,13 @@ def history_figure(
         own = [(reading, level) for reading, level in trace if reading.elapsed >= start] or trace[-1:]
         levels[name] = median(level for reading, level in own if reading.amperes == own[-1][0].amperes)
         reach = _CLOSE_DRIFTS * gauges[name].drift
-        near = [
-            each for each in trace if each[0].elapsed >= start - 1800 and abs(each[1] - levels[name]) <= reach
-        ]
-        close.append(layer(name, near, levels[name], 1e3))
+        since = start - lead_seconds
+        near = [each for each in trace if each[0].elapsed >= since and abs(each[1] - levels[name]) <= reach]
+        for amperes in dict.fromkeys(reading.amperes for reading, _ in near):
+            label = name if amperes == own[-1][0].amperes else f"{name}, {(amperes or 0) * 1e3:.4g} mA"
+            close.append(
+                layer(label, [each for each in near if each[0].amperes == amperes], levels[name], 1e3)
+            )
     zero = levels[leader] if gauges[leader].expected is None else 0.0
     wide = [each for each in traces[leader] if abs(each[1] - levels[leader]) <= _OVERVIEW_KELVIN]
     overview = layer(leader, wide if site.point else traces[leader], zero - site.celsius, 1.0)
@@ -100,5 +107,6 @@ def attempt_figure(record: Record, measured: Measured, name: str, *, superseded:
         {each: gauge(record, attempt, each) for each in (leader, name)},
         leader,
         [(times[first], times[last]) for first, last in spans],
+        step.window,
         title if superseded else None,
     )

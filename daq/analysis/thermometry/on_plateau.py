@@ -18,8 +18,8 @@ from daq.analysis.thermometry.points import (
     stuck_checks,
     valued_check,
 )
+from daq.analysis.thermometry.standards import certified_offset
 from daq.analysis.thermometry.uncertain import Uncertain, declared, error, lacking, mean_of, total
-from daq.errors import BadInput
 from daq.store.rows import StoredReading
 from fitting.scales.corrections import zero_power_weights
 from fitting.verdict import Check
@@ -154,19 +154,6 @@ def _steadiness(name: str, own: Gauge, values: Sequence[float]) -> Check:
     return Check("steady", "fail", f"{message} Look for interference, or a loose connection.")
 
 
-def certified_offset(cell: Cell, value: float | None, unit: str) -> float:
-    """How much warmer than its point a cell is, by the register or else by the bench."""
-    if value is None:
-        return cell.offset
-    offset = value - cell.fixed_point.celsius - (273.15 if unit == "K" else 0.0)
-    if unit not in ("°C", "K") or abs(offset) > 1:
-        raise BadInput(
-            f"The register gives the cell {cell.item} the value {value:g} {unit}. "
-            f"Enter its temperature, which is near {cell.fixed_point.celsius:g} °C."
-        )
-    return offset
-
-
 def cell_excess(record: Record, name: str, cell: Cell) -> Uncertain:
     """How much warmer than the defined point the sensor is, in kelvins."""
     point, stated, registered = cell.fixed_point, cell.uncertainty, known(record.facts, cell.item)
@@ -185,4 +172,4 @@ def cell_excess(record: Record, name: str, cell: Cell) -> Uncertain:
     if point.kind != "triple":
         terms.append(declared(text("Gas pressure"), stated.pressure, "Pa", name) * point.kelvin_per_pascal)
     known_excess = point.realised_celsius(cell.depth or 0.0, cell.pressure) - point.celsius
-    return total(terms) + known_excess + certified_offset(cell, registered.value, registered.unit)
+    return total(terms) + known_excess + certified_offset(cell, registered)

@@ -89,9 +89,9 @@ def _water_table(statement: Statement) -> Table:
 
 
 def _calibration_table(statement: Statement) -> Table:
-    rows, slope = statement.table_rows, statement.equation.slope
+    rows = statement.table_rows
     celsius = tuple(t for t, _ in rows)
-    kelvins = tuple(value.U / slope(t) * statement.per_kelvin for t, value in rows)
+    kelvins = tuple(value.U * statement.per_kelvin for value in statement.table_kelvins)
     places = next(n for n in range(7) if all(abs(t - round(t, n)) < 1e-7 for t in celsius) or n == 6)
     columns = (
         Column(label=text("Temperature"), unit="°C", values=celsius, places=places, role="reference"),
@@ -103,7 +103,15 @@ def _calibration_table(statement: Statement) -> Table:
             places=2 if statement.thermometer.is_sprt else 3,
         ),
     )
-    note = text("With the reference junction at 0 °C.") if statement.quantity == "emf" else None
+    note = None
+    if statement.quantity == "emf":
+        note = text("With the reference junction at 0 °C.")
+    elif statement.thermometer.is_sprt:
+        note = (
+            text("For zero power. U in temperature includes the uncertainty of R(TPW) as stated here.")
+            if statement.thermometer.zero_power
+            else text("U in temperature includes the uncertainty of R(TPW) as stated here.")
+        )
     return Table(title=text("Calibration table"), columns=columns, note=note)
 
 

@@ -78,8 +78,8 @@ class Statement:
     def values(self) -> Iterator[Value]:
         if waters := list(self.thermometer.waters.values()):
             key = self.itinerary.key
-            yield waters[-1].stated(key("rtpw"), text("R(TPW) at the end"), "Ω", headline=True)
             yield waters[0].stated(key("rtpw_start"), text("R(TPW) at the start"), "Ω", headline=True)
+            yield waters[-1].stated(key("rtpw"), text("R(TPW) at the end"), "Ω", headline=True)
             if len(waters) > 1:
                 change = (waters[-1] - waters[0]) * (1e3 / (waters[0].value * reference_slope(T90["H2O"])))
                 yield change.stated(key("rtpw_change"), text("Change of R(TPW)"), "mK", headline=True)
@@ -149,15 +149,28 @@ class Statement:
             for celsius in sorted({low, *inside, high})
         ]
 
+    @cached_property
+    def table_kelvins(self) -> list[Value]:
+        """The uncertainty in temperature at each row. An SPRT's includes that of R(TPW) as certified."""
+        rows, slope = self.table_rows, self.equation.slope
+        if not (rtpw := self._coefficients.get("rtpw")):
+            return [_scaled(value, 1 / slope(celsius)) for celsius, value in rows]
+        relative = rtpw * (1 / rtpw.value)
+        return [
+            ((self.on_curve(celsius) + relative * w.value) * (1 / slope(celsius))).stated(
+                "", verbatim(""), "K"
+            )
+            for celsius, w in rows
+        ]
+
     def calibration(self, spread: "Statement") -> Calibration:
         """These coefficients, with the uncertainty along the table of `spread`."""
-        rows = spread.table_rows
         return Calibration(
             sensor=self.equation.sensor,
             coefficients={name: each.value for name, each in self._coefficients.items()},
-            celsius=tuple(celsius for celsius, _ in rows),
-            U_kelvins=tuple(value.U / self.equation.slope(celsius) for celsius, value in rows),
-            k_along=tuple(value.k for _, value in rows),
+            celsius=tuple(celsius for celsius, _ in spread.table_rows),
+            U_kelvins=tuple(value.U for value in spread.table_kelvins),
+            k_along=tuple(value.k for value in spread.table_kelvins),
         )
 
     def conformity(self) -> Iterator[Conformity]:

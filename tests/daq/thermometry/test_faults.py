@@ -99,7 +99,7 @@ def test_a_strained_sprt_fails_on_its_water_points(tmp_path):
 
 
 @pytest.mark.parametrize("fault", ["stuck", "open-sensor"])
-@pytest.mark.parametrize(("job", "meter", "after"), [("sprt", "bridge", 850), ("pt100", "scanner", 2200)])
+@pytest.mark.parametrize(("job", "meter", "after"), [("sprt", "bridge", 900), ("pt100", "scanner", 2200)])
 def test_a_dead_channel_ends_the_run_without_a_wrong_value(tmp_path, job, meter, after, fault):
     injected = [("simulation:", f"simulation:\n  {meter}: {{faults: [{{name: {fault}, after: {after} s}}]}}")]
     ran = run(tmp_path, job, bench=injected, steps=ONE_PROBE if job == "pt100" else ())
@@ -113,9 +113,8 @@ class Interrupter(Observer):
         self._step = step
 
     def event(self, event):
-        if event.step == self._step and event.kind in ("block", "set") and "off" not in event.message:
-            if event.kind == "block" or event.data.get("celsius") == 40:
-                raise KeyboardInterrupt
+        if event.step == self._step and (event.kind == "block" or event.data.get("celsius") == 40):
+            raise KeyboardInterrupt
 
 
 @pytest.mark.parametrize(("job", "step"), [("sprt", 4), ("pt100", 3)])

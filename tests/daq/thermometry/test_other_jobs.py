@@ -1,11 +1,15 @@
 """Procedures other than the ready-made ones, and what `check` refuses."""
 
 import re
+from datetime import UTC, datetime
 
 import pytest
 from pytest import approx
 
 from daq.engine.status import Observer
+from daq.register.finding import Finding
+from daq.register.keeping import add_certificate, add_item
+from daq.store.database import Store
 from procedures.problems import InvalidFile
 from tests.daq.jobs import scores, statuses
 from tests.daq.thermometry.runs import planned, run
@@ -95,6 +99,28 @@ def test_an_sprt_is_fitted_to_a_water_point_and_comparisons(tmp_path):
     ran = run(tmp_path, "pt100", procedure, bench=changes)
     assert ran.document["outcome"] == "passed"
     assert ran.result.values["a"].value == approx(-3e-4, abs=1.5 * ran.result.values["a"].U)
+    assert max(map(abs, scores(ran.document).values())) < 1.8
+
+
+def test_the_register_gives_a_reference_its_curve_and_uncertainty(tmp_path):
+    store, now = Store(tmp_path / "store.db"), datetime.now(UTC)
+    add_item(store, {"id": "PRT-REF-01", "kind": "sensor", "simulated": True}, "tester", now)
+    curve = {"sensor": "cvd", "coefficients": {"R0": 100.2, "A": 3.92e-3, "B": -5.8e-7}}
+    along = {"celsius": (0, 100), "U_kelvins": (0.02, 0.06), "k_along": (2, 2)}
+    add_certificate(store, "PRT-REF-01", Finding(when=now, **curve, **along), "tester", now)
+    procedure = "steps: [{comparison: {bath: bath, reference: reference, thermometers: probe1, at: 50 °C}}]"
+    ran = run(tmp_path, "pt100", procedure)
+    budget = {str(line.source): line.u for line in ran.result.values["bath.50°C.error"].budget}
+    assert budget["Calibration of the reference"] == approx(0.02, rel=0.01)
+    assert abs(scores(ran.document)["bath.50°C.error"]) < 1.8
+    assert "PRT-REF-01" in ran.result.sections[0].references
+
+
+def test_the_world_follows_a_run_whose_prompts_do_not_reach_it(tmp_path, monkeypatch):
+    """As under `tripoint simulate`."""
+    monkeypatch.setattr("daq.simulation.rig.Rig.act", lambda *_: None)
+    ran = run(tmp_path, "sprt")
+    assert ran.document["outcome"] == "passed"
     assert max(map(abs, scores(ran.document).values())) < 1.8
 
 

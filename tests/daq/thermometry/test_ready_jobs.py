@@ -48,7 +48,7 @@ def test_the_printed_coefficients_reproduce_the_table(ready, job):
     sensor = fitting.sensor(curve.sensor, printed)
     assert (celsius.values[0], celsius.values[-1]) == (curve.low, curve.high)
     for t, value, expanded in zip(celsius.values, signal.values, signal.U, strict=True):
-        assert sensor.signal(t) / printed.get("rtpw", 1) == approx(value, abs=max(expanded / 100, 1e-8))
+        assert sensor.signal(t) / printed.get("rtpw", 1) == approx(value, abs=expanded / 100)
 
 
 def test_an_sprt_has_coefficients_for_zero_power_and_for_its_current(ready):
@@ -56,6 +56,8 @@ def test_an_sprt_has_coefficients_for_zero_power_and_for_its_current(ready):
     cold, warm = (curve.coefficients[0].value for curve in section.curves)
     assert (warm - cold) / 0.10188 == approx(1.2e-3, abs=5e-5)  # The bench's warming, at 0.10188 Ω/K.
     assert section.calibration.coefficients["rtpw"] == warm
+    at_zero = section.calibration.U_kelvins[0]
+    assert at_zero == approx(ready("sprt").result.values["rtpw"].U / 0.10188, rel=0.01)
     assert set(section.references) == {"TPW-01", "ZN-01", "SN-01", "IN-01"}
 
 
