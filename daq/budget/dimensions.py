@@ -95,6 +95,15 @@ def result_unit(measurement: Measurement, units: Sequence[str], stated: str | No
     return stated, unit.size
 
 
+def is_celsius(unit: str) -> bool:
+    return unit.endswith(("C", "℃")) and "/" not in unit
+
+
+def is_factor(measurement: Measurement, name: str) -> bool:
+    """Whether the result is proportional to a power of this input."""
+    return bool(_power(measurement, [each.name == name for each in measurement.inputs]))
+
+
 def _natural_unit(measurement: Measurement, units: Sequence[str], powers: Mapping[str, float] | None) -> str:
     """The product of the inputs' units, or else the first of them that is of the right kind."""
     own = {unit: _power(measurement, [unit == other for other in units]) for unit in units if unit}
@@ -107,9 +116,14 @@ def _natural_unit(measurement: Measurement, units: Sequence[str], powers: Mappin
             above = "·".join(text for text, power in written if power > 0)
             below = "".join(f"/{text}" for text, power in written if power < 0)
             return (above or "1") + below if below else above
-    for unit in units:
+    if powers == {} and _power(measurement, [bool(unit) and not unit_of(unit).powers for unit in units]) != 1:
+        return ""  # The sine of an angle is not in degrees.
+    for unit in sorted(own, key=lambda unit: not is_celsius(unit)):
         if powers is not None and unit_of(unit).powers == powers:
             return unit
+    scaling = [unit for unit, power in own.items() if power]  # The R0 of R0*(1 + a*(t - 20)).
+    if len(scaling) == 1 == own[scaling[0]] and _TEMPERATURE not in unit_of(scaling[0]).powers:
+        return scaling[0]
     raise ValueError('the unit of the result is not evident. Give it, as in "unit: mV".')
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.budget.dimensions import result_unit, unit_of
+from daq.budget.dimensions import is_celsius, is_factor, result_unit, unit_of
 from fitting.errors import FitError
 from fitting.formula import Formula
 from fitting.uncertainty.combination import HALF_WIDTH_PER_U
@@ -65,10 +65,15 @@ def load(path: Path) -> Loaded:
             warnings.append(f"{name} is not in the formula, so it contributes nothing.")
         elif quantity.readings and len(set(quantity.readings)) == 1:
             warnings.append(f"Every reading of {name} is the same. Add an input for the resolution.")
-    if unit.endswith("K") and any(
-        each.value and own.endswith("C") and "/" not in own for each, own in zip(inputs, units, strict=True)
-    ):
+    celsius = [each.name for each, own in zip(inputs, units, strict=True) if each.value and is_celsius(own)]
+    if celsius and unit.endswith("K"):
         warnings.append(f"Values in °C enter the formula as they are: 273.15 is not added to give {unit}.")
+    elif not is_celsius(unit):
+        warnings += [
+            f"{name} enters the formula in °C. If it stands for an absolute temperature, give it in K."
+            for name in celsius
+            if is_factor(measurement, name)
+        ]
     return Loaded(file, symbol.strip() or "y", measurement, units, unit, size, warnings)
 
 

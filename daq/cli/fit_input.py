@@ -72,6 +72,9 @@ def read_points(
     for sentence in chosen.sentences():
         say(sentence)
     found, lines = dict(zip(wanted, chosen.columns, strict=True)), np.asarray(chosen.lines)
+    for column in (found[name] for name in x):
+        if not column.origin and 1e7 < column.values[0] < 1e8 and column.as_dates().origin:
+            say(f"{column.name} looks like YYYYMMDD, but is fitted as numbers. Write dates like 2026-03-17.")
 
     def uncertainty(text: str, of: str) -> Array:
         if text in constants:

@@ -5,6 +5,7 @@ import zipfile
 from datetime import date, time, timedelta
 from io import BytesIO
 
+from daq.intake.decoding import without_lookalikes
 from daq.intake.grid import SEPARATOR, Grid, grid_of
 from daq.intake.layout import VALUE, pattern_of, sample_of
 from daq.intake.options import Unreadable
@@ -83,4 +84,4 @@ def _text(cell: object) -> str:
         return cell.isoformat()
     if isinstance(cell, timedelta):
         return str(cell)
-    return " ".join(str(cell).split())
+    return " ".join(without_lookalikes(str(cell)).split())

@@ -56,7 +56,7 @@ class Restricted(Model):
     def _by_free(self, working: Array) -> Array:
         """The derivatives of the other model's working parameters by the free ones."""
         try:
-            by_reported: Array = np.linalg.inv(self._model.report(Twofold.of(working))[1])
+            by_reported = np.linalg.inv(self._model.report(Twofold.of(working))[1])
         except np.linalg.LinAlgError:
             return np.full((len(working), len(self.names)), np.nan)
-        return by_reported[:, self._free]
+        return by_reported[:, self._free].astype(np.float64)

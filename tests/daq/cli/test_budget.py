@@ -161,3 +161,25 @@ def test_a_wrong_file_is_refused_with_its_line(budget, model, a, more, message):
     done = budget(f"model: {model}\ninputs:\n  a: {a}\n  b: {{value: 2 V, u: 0.1}}\n{more}")
     assert done.status == 2
     assert message in done.err
+
+
+@pytest.mark.parametrize(
+    ("model", "a", "b", "value", "unit"),
+    [
+        ("sin(a)/sin(b)", "45 °", "30 °", 2**0.5, ""),
+        ("a + b", "1 %", "100 ppm", 1.01, "%"),
+        ("a + b", "3 mK", "20 °C", 20.003, "°C"),
+        ("a*(1 + 0.004*(b - 20))", "100 Ω", "25 °C", 102, "Ω"),
+    ],
+)
+def test_the_results_unit_is_that_of_an_input_of_its_kind(tripoint, tmp_path, model, a, b, value, unit):
+    text = f"model: {model}\ninputs:\n  a: {{value: {a}, u: 0.01}}\n  b: {b}\n"
+    (path := tmp_path / "pure.yaml").write_text(text, encoding="utf-8")
+    result = tripoint("budget", path, "--trials", 10000, "--json").json
+    assert (result["value"], result["unit"]) == (pytest.approx(value), unit)
+
+
+def test_celsius_in_the_place_of_an_absolute_temperature_gets_a_warning(tripoint, tmp_path):
+    text = "model: p/t\nunit: Pa/°C\ninputs:\n  p: {value: 1 bar, u: 1 hPa}\n  t: 20 °C\n"
+    (path := tmp_path / "gas.yaml").write_text(text, encoding="utf-8")
+    assert "give it in K" in tripoint("budget", path, "--trials", 10000, "--json").json["warnings"][0]
