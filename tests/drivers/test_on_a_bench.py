@@ -32,6 +32,7 @@ TWO_INPUTS = [
     "keysight-34970a",
     "isotech-microk",
     "isotech-millik",
+    "fluke-1529",
     "generic",
 ]
 ONE_INPUT = ["keysight-34401a", "keysight-3458a"]
