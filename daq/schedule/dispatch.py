@@ -18,7 +18,7 @@ from daq.store.control import Request, send_request
 from daq.store.database import Store
 from daq.store.ownership import is_owned
 from daq.store.rows import Run, new_run_id
-from daq.store.runs import find_run
+from daq.store.runs import find_run, read_events
 from procedures.hours import opening
 from procedures.plan import Plan
 from procedures.problems import InvalidFile
@@ -37,6 +37,7 @@ class Dispatcher:
     ) -> None:
         self._store, self._ledger, self._lab, self._clock = store, ledger, lab, clock
         self._launcher, self._news = launcher, news
+        self._began = clock.now()
         self._syncs: dict[int, Future[list[str]]] = {}
         self._needs: dict[int, Mapping[str, str]] = {}  # The instruments of each firing, by name.
 
@@ -69,6 +70,10 @@ class Dispatcher:
                 self._note_needs(firing, job)
         # In this order: once the process is gone, the run's record can no longer change.
         alive = self._launcher.is_alive(firing.run)
+        if not alive and read_events(self._store, firing.run, kinds=("resumed",)):
+            # It is that person's now, and the id of its first process may have passed to another.
+            self._launcher.release(firing.run)
+            return self.end(firing, "interrupted", "Someone has resumed the run by hand.")
         if alive or is_owned(self._store, firing.run):
             self._news.of_a_prompt(firing)
             return self._enforce_deadline(firing, firing.run, now)
@@ -91,7 +96,7 @@ class Dispatcher:
         """Any alert comes before this: if the service dies in between, the firing is ended again."""
         self._ledger.amend(firing, state="ended", ended=self._clock.now(), outcome=outcome, message=message)
         self._needs.pop(firing.number, None)
-        _log.info('Job "%s": %s. %s', firing.job, outcome, message)
+        _log.info('Job "%s": %s', firing.job, f"{outcome}. {message}".strip())
 
     def _fail(self, firing: Firing, outcome: str, message: str) -> None:
         self._news.of_a_failure(firing, outcome, message)
@@ -145,7 +150,7 @@ class Dispatcher:
 
     def _enforce_deadline(self, firing: Firing, run_id: str, now: datetime) -> None:
         assert firing.deadline is not None
-        if firing.stop_sent and now > firing.stop_sent + STOPPING:
+        if firing.stop_sent and now > max(firing.stop_sent, self._began) + STOPPING:
             self._news.of_a_hang(firing)
             self._launcher.kill(run_id, firing.process)
         elif not firing.stop_sent and now > firing.deadline:

@@ -6,7 +6,8 @@ from daq.schedule import steering
 from daq.store.database import Store
 
 
-def test_years_of_drift_are_followed_and_a_jump_is_held_twice_on_one_store(tripoint):
+def test_years_of_drift_are_followed_and_a_jump_is_held(tripoint):
+    tripoint("items", "add", "SIM-10R-1", "--simulated")  # As an earlier demo would have.
     finished = tripoint("demo", "recalibration", "--json")
     assert finished.status == 0, finished.err
     document = finished.json
@@ -21,9 +22,5 @@ def test_years_of_drift_are_followed_and_a_jump_is_held_twice_on_one_store(tripo
     assert {"missed", "held"} <= {alert["kind"] for alert in document["alerts"]}
     assert Path(document["plot"]).read_bytes().startswith(b"\x89PNG")
     with Store() as store:
-        assert standing_of(store, document["item"]).current.finding.run == before[-1]["run"]
+        assert standing_of(store, "SIM-10R-2").current.finding.run == before[-1]["run"]
         assert steering.recent_firings(store) == []
-
-    again = tripoint("demo", "recalibration", "--seed", 1)
-    assert again.status == 0, again.err
-    assert "SIM-10R-2 is held for review" in again.out

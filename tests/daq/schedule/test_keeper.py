@@ -126,6 +126,18 @@ def test_a_hung_run_is_asked_to_stop_then_killed_and_the_job_goes_on(lab):
     assert lab.started[-1] == "a 07 02:00"
 
 
+def test_a_run_that_someone_resumed_while_the_service_was_down_is_left_to_them(lab):
+    lab.timetable('a: {JOB, cron: "0 2 1 * *", timeout: 1 h}')
+    lab.go_to("2026-02-01 02:00Z")
+    run = lab.launches[0][1]
+    lab.living[run][0].add_event("resumed", "Resumed by someone.")
+    lab.go_to("2026-02-01 09:00Z", ticks=0)
+    lab.restart()
+    lab.tick()
+    lab.go_to("2026-02-01 10:00Z")
+    assert (read_requests(lab.store, run), list(lab.living), lab.ledger.unfinished()) == ([], [run], [])
+
+
 def test_a_failure_that_lasts_is_told_once_a_day(lab):
     lab.timetable("a: {JOB, every: 4 h}")
     for time in ("05 16:00", "05 20:00", "06 00:00"):

@@ -4,6 +4,9 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,14 +16,17 @@ from daq.alerts.outbox import recent_alerts
 from daq.clock import REAL_TIME
 from daq.engine.remote import answer, status_of
 from daq.errors import BadInput
-from daq.schedule import steering
+from daq.schedule import dispatch, steering
 from daq.schedule.ledger import Ledger
 from daq.schedule.service import Service
 from daq.store.database import Store
 from daq.store.runs import list_runs
+from tests.daq import real_time
 from tests.daq.alerts.web_hook import TOKEN, WebHook
 from tests.daq.jobs import free_ports
-from tests.daq.real_time import HOLD, Laboratory, wait_for
+from tests.daq.real_time import HOLD, Laboratory
+
+wait_for = partial(real_time.wait_for, seconds=300)  # Several processes have to start, one after another.
 
 SERVE = """
 import logging, sys
@@ -81,9 +87,9 @@ def test_a_killed_service_loses_no_job_doubles_none_and_its_alerts_arrive(tmp_pa
         hook.status, returned = 200, REAL_TIME.now()
         serve(lab)
 
-        wait_for(lambda: any(each.job == "often" and each.run for each in ledger.unfinished()), 180)
+        wait_for(lambda: any(each.job == "often" and each.run for each in ledger.unfinished()))
         steering.pause(store, tmp_path, "often", "test")
-        wait_for(lambda: not ledger.unfinished() and len(hook.titles) >= 2, 180)
+        wait_for(lambda: not ledger.unfinished() and len(hook.titles) >= 2)
         firings = [each for each in ledger.recent(None, 99)[::-1] if each.outcome != "cancelled"]
         assert [(each.job, each.outcome) for each in firings if each.due < returned] == [
             ("asking", "passed"),
@@ -122,6 +128,30 @@ def test_after_a_power_cut_the_service_first_makes_the_supply_safe_and_tells_of_
         ]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="freezes a process with SIGSTOP")
+def test_a_frozen_run_that_an_earlier_service_started_is_killed_after_its_timeout(tmp_path, monkeypatch):
+    monkeypatch.setattr(dispatch, "STOPPING", timedelta(seconds=0.5))
+    with Laboratory(tmp_path, ASKING) as lab, Store(lab.store) as store:
+        (tmp_path / "timetable.yaml").write_text(
+            "format: 1\njobs:\n"
+            "  a: {procedure: procedure.yaml, bench: bench.yaml, every: 1 yr, may_wait_for_operator: true}\n"
+        )
+        ledger = Ledger(store)
+        with Service(store, tmp_path, tick_seconds=0.1):
+            steering.trigger(store, tmp_path, "a", "test")
+            wait_for(lambda: recent_alerts(store))  # It is at its prompt.
+        (firing,) = ledger.unfinished()
+        os.kill(firing.process, signal.SIGSTOP)
+        try:
+            ledger.amend(firing, deadline=REAL_TIME.now())
+            with Service(store, tmp_path, tick_seconds=0.1):
+                wait_for(lambda: not ledger.unfinished())
+        finally:
+            with suppress(ProcessLookupError):
+                os.kill(firing.process, signal.SIGCONT)
+        assert ledger.last_ended("a").outcome == "interrupted"
+
+
 def test_one_service_to_a_store_and_no_timetable_is_needed(tmp_path):
     with Store() as store:
         with Service(store, tmp_path) as service:
@@ -144,7 +174,7 @@ def test_a_dead_database_a_refused_run_and_a_bad_edit_are_told_and_stop_nothing(
         for job in ("copy", "a"):
             steering.trigger(lab.store, lab.folder, job, "test")
         lab.write("timetable.yaml", "format: 1\njobs: [")
-        wait_for(lambda: len(lab.alerts) == 3 and not lab.ledger.unfinished(), 120)
+        wait_for(lambda: len(lab.alerts) == 3 and not lab.ledger.unfinished())
         assert "timetable.yaml:" in service.health()["problems"][0]
     told = {alert["kind"]: alert["message"] for alert in lab.alerts}
     assert "REF-10R-02 has no value" in told["failure"]
