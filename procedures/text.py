@@ -13,7 +13,9 @@ _MARKS = (
 _MIXED = "utf-8 with some cp1252"  # A file that two programs have written to.
 _AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SAMPLE_BYTES = 65536
-_WINDOWS_PAGES = ["cp1252", "cp1251", "cp1253", "cp932", "cp936", "cp949"]
+_TWO_BYTE_PAGES = ["cp932", "cp936", "cp949"]
+_WINDOWS_PAGES = ["cp1252", "cp1251", "cp1253", *_TWO_BYTE_PAGES]
+_UNIT_SIGNS = re.compile("[°℃μΩ\u2126±]")
 
 
 def decode(content: bytes) -> tuple[str, str | None]:
@@ -62,8 +64,11 @@ def detect(content: bytes) -> str:
 def _code_page(telling: bytes) -> str:
     """A few °, µ and umlauts are too little for statistics, and nearly always Western.
 
-    Whole words of high bytes are another script. Digits are the same in all, so only names can suffer.
+    Whole words of high bytes are another script, as are pairs that make the signs of units.
     """
+    for page in _TWO_BYTE_PAGES:
+        if telling and _UNIT_SIGNS.sub("", telling.decode(page, "replace")).isascii():
+            return page
     if not re.search(rb"[\x80-\xff]{4}", telling):
         return "cp1252"
     from charset_normalizer import from_bytes

@@ -6,7 +6,17 @@ from collections.abc import Sequence
 
 from daq.intake.grid import SEPARATOR, SPACES, Grid, split
 from daq.intake.headings import is_units_row
-from daq.intake.layout import SAMPLE_ROWS, VALUE, find_layout, is_debris, pattern_of, sample_of, weight
+from daq.intake.layout import (
+    SAMPLE_ROWS,
+    TEXT,
+    VALUE,
+    find_layout,
+    is_debris,
+    pattern_of,
+    sample_of,
+    sort_of,
+    weight,
+)
 from daq.intake.numbers import match_number
 from daq.intake.options import TableOptions
 
@@ -30,6 +40,8 @@ def find_delimiter(lines: list[str], options: TableOptions) -> str:
     if not any(scores.values()):  # nothing but words
         return max(present[:-1], key=lambda d: sum(d in line for line in head), default=SPACES)
     best = max(scores, key=scores.__getitem__)
+    if best == SPACES:
+        best = next((each for each in present[:-1] if _separates_words(head, each)), best)
     if best in (",", SPACES) and "," in present and may_be_decimals(grid := split(head, ",")):
         layout = find_layout(grid, spaced=False)
         if layout.headings and len(layout.headings[0]) > 1:
@@ -37,6 +49,13 @@ def find_delimiter(lines: list[str], options: TableOptions) -> str:
         alone = layout.start > 0 or min(grid.widths()) == 1 or options.decimal == ","
         return SPACES if alone and options.decimal != "." else ","
     return best
+
+
+def _separates_words(lines: list[str], delimiter: str) -> bool:
+    """Whether a header and most rows have it between words, as in "12 months,R-1", and not as in "1,5"."""
+    rows = sample_of(split(lines, SPACES))
+    joined = [row for row in rows if any(delimiter in cell and sort_of(cell) == TEXT for cell in row)]
+    return len(joined) > max(len(rows) / 2, 1) and VALUE not in pattern_of(joined[0])
 
 
 def may_be_decimals(grid: Grid) -> bool:

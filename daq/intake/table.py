@@ -152,7 +152,9 @@ class Table:
         listing = ", ".join(f'{at} "{name[:60]}"' for at, name in enumerate(self.names[:50], 1) if name)
         close = suggestion(wanted, [heading.name for heading in self._headings if heading.name])
         hint = f" {close}" if close.startswith("Did") else ""
-        return self._error(f'there is no column "{wanted}".{hint} The columns are {listing}.')
+        garbled = not listing.isascii() and self._source.encoding.startswith(("cp", "latin"))
+        remedy = f" They were read as {self._source.encoding}; --encoding names another." if garbled else ""
+        return self._error(f'there is no column "{wanted}".{hint} The columns are {listing}.{remedy}')
 
     def _nothing_left(self, reasons: dict[int, str]) -> BadInput:
         if not reasons:

@@ -209,11 +209,6 @@ def _headed_table(file: str, layout: TableOptions, chosen: Mapping[str, str]) ->
         return sum(bool(_field_of(name)) or name in chosen.values() for name in table.names)
 
     detected = read_table(file, layout)
-    if layout.delimiter is None and file != "-" and recognised(detected) < 2:
-        for delimiter in ",;\t":  # Cells such as "12 months" can make spaces seem to be the delimiter.
-            with suppress(BadInput):
-                if recognised(other := read_table(file, replace(layout, delimiter=delimiter))) > 1:
-                    detected, layout = other, replace(layout, delimiter=delimiter)
     if layout.header_line is not None or file == "-" or not len(detected.lines):
         return detected
     candidates = []

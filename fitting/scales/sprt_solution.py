@@ -1,4 +1,4 @@
-"""An SPRT's coefficients from its calibration points, and how much each point matters between them."""
+"""An SPRT's coefficients from its calibration points."""
 
 from dataclasses import dataclass
 
@@ -26,19 +26,9 @@ class Solution:
     coefficients: dict[str, float]
     dof: int
     residuals_kelvin: Array  # what the thermometer indicates at each point, less the temperature given
-    influence: Array  # the change of each coefficient (row) with W − Wr at each point (column)
 
     def sensor(self, rtpw: float = 1.0) -> Sprt:
         return Sprt(self.subrange, self.coefficients, rtpw)
-
-    def sensitivities(self, w: Many) -> tuple[Array, Array]:
-        """f_i(W), with a row for each W and a column for each point given, and f_H2O(W).
-
-        Wr(W) = f_H2O + Σ f_i · Wr_i, and the f sum to 1 (White and Saunders 2007; CCT/08-19, Appendix C).
-        An error δ in W_i moves Wr by −f_i δ. A water point among those given has a column of zeros.
-        """
-        f = self.sensor().terms(np.asarray(w, dtype=float)) @ self.influence
-        return f, 1 - f.sum(axis=-1)
 
     def purity(self) -> Purity:
         return self.sensor().purity()
@@ -68,11 +58,10 @@ def solve(subrange: SubRange, celsius: Many, w: Many, u_w: Many | None = None) -
     coefficients: dict[str, float] = {}
     for _ in range(3):  # In sub-range 6 the last term starts at W(Al), which depends on the others.
         design = calibration_terms(Sprt(subrange, coefficients), ratios)
-        influence = _pseudoinverse(subrange, t, design, weights)
-        values = influence @ deviations
+        values = _pseudoinverse(subrange, t, design, weights) @ deviations
         coefficients = dict(zip(subrange.coefficient_names, values.tolist(), strict=True))
     residuals = (deviations - design @ values) / reference_slope(t)
-    return Solution(subrange, coefficients, int(telling.sum()) - len(values), residuals, influence)
+    return Solution(subrange, coefficients, int(telling.sum()) - len(values), residuals)
 
 
 def at_water_point(celsius: Array) -> NDArray[np.bool_]:

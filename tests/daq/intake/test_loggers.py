@@ -55,3 +55,17 @@ def test_a_stray_byte_does_not_spoil_the_units_of_a_utf8_file(table):
 @pytest.mark.parametrize(("name", "page"), [("Напряжение", "cp1251"), ("測定値", "cp932")])
 def test_headings_in_a_windows_code_page(table, name, page):
     assert table(f"t;{name}\n1;2\n3;4\n".encode(page)).names == ["t", name]
+
+
+@pytest.mark.parametrize("page", ["cp932", "gbk", "cp949"])
+def test_units_alone_tell_a_two_byte_code_page(table, page):
+    assert table("t,R (Ω),T (℃)\n1,2,3\n4,5,6\n".encode(page)).names == ["t", "R (Ω)", "T (℃)"]
+
+
+def test_a_number_before_a_word_does_not_make_blanks_the_delimiter(table):
+    items = table("Our standards\ninterval,id,nominal\n12 months,R-1,10 mΩ\n6 months,R-2,1 kΩ\n")
+    assert items.texts("interval") == ["12 months", "6 months"]
+
+
+def test_commas_in_a_column_of_flags_leave_blanks_the_delimiter(table):
+    assert table("1 2.5 ok,cold\n2 2.6 ok,warm\n").select("2").columns[0].values.tolist() == [2.5, 2.6]

@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 
@@ -42,33 +40,6 @@ def test_spare_points_are_weighted():
     assert solution.dof == 1
     assert design @ list(solution.coefficients.values()) == pytest.approx([tin, y[1]], abs=2e-9)
     assert solution.residuals_kelvin * 1e3 == pytest.approx([-0.8e-3 * 269.34, 0, 3.2e-3 * 269.34], abs=1e-3)
-
-
-def test_sensitivities_are_lagrange_polynomials():
-    w, nodes = np.linspace(1, 3.3, 9), [1.0, *W[2:]]
-    f, water = solve(subrange(7), CELSIUS[2:], W[2:]).sensitivities(w)
-    lagrange = [math.prod((w - other) / (node - other) for other in nodes if other != node) for node in nodes]
-    assert np.vstack([water, f.T]) == pytest.approx(np.array(lagrange), abs=1e-12)
-
-
-@pytest.mark.parametrize(
-    ("name", "celsius"),
-    [
-        ("3", [-218.7916, -189.3442, -38.8344]),
-        ("6", [231.928, 419.527, 660.323, 961.78]),
-        ("8", [29.7646, 156.5985, 231.928, 419.527]),
-        ("4+9", [-189.3442, -100, -38.8344, 156.5985, 231.928]),
-    ],
-)
-def test_sensitivities_predict_the_effect_of_an_error(name, celsius):
-    form, u = subrange(name), np.linspace(1, 2, len(celsius))
-    w = 1 + (reference_ratio(np.array(celsius)) - 1) * (1 - 2e-4)
-    solution, between = solve(form, celsius, w, u), np.linspace(w[0], w[-1], 11)
-    f, water = solution.sensitivities(between)
-    assert water + f @ w == pytest.approx(between)
-    for index, error in enumerate(1e-6 * np.eye(len(w))):
-        moved = solve(form, celsius, w + error, u).sensor().deviation(between)
-        assert (moved - solution.sensor().deviation(between)) / 1e-6 == pytest.approx(f[:, index], abs=1e-3)
 
 
 @pytest.mark.parametrize(
