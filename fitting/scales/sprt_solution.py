@@ -26,6 +26,7 @@ class Solution:
     coefficients: dict[str, float]
     dof: int
     residuals_kelvin: Array  # what the thermometer indicates at each point, less the temperature given
+    influence: Array  # the change of each coefficient (row) with W − Wr at each point (column)
 
     def sensor(self, rtpw: float = 1.0) -> Sprt:
         return Sprt(self.subrange, self.coefficients, rtpw)
@@ -58,10 +59,11 @@ def solve(subrange: SubRange, celsius: Many, w: Many, u_w: Many | None = None) -
     coefficients: dict[str, float] = {}
     for _ in range(3):  # In sub-range 6 the last term starts at W(Al), which depends on the others.
         design = calibration_terms(Sprt(subrange, coefficients), ratios)
-        values = _pseudoinverse(subrange, t, design, weights) @ deviations
+        influence = _pseudoinverse(subrange, t, design, weights)
+        values = influence @ deviations
         coefficients = dict(zip(subrange.coefficient_names, values.tolist(), strict=True))
     residuals = (deviations - design @ values) / reference_slope(t)
-    return Solution(subrange, coefficients, int(telling.sum()) - len(values), residuals)
+    return Solution(subrange, coefficients, int(telling.sum()) - len(values), residuals, influence)
 
 
 def at_water_point(celsius: Array) -> NDArray[np.bool_]:
