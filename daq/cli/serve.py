@@ -41,10 +41,10 @@ def command(
     for name in names or ():
         if set(name) & set("/:*"):
             raise BadInput(f"--allow-host {name}: give just a name, such as bench3.lab.example.")
-    logging.basicConfig(format="%(asctime)s %(message)s")
-    logging.getLogger("daq").setLevel(logging.INFO)
     with ExitStack() as stack:
         listener = stack.enter_context(listen(host, port))
+        logging.basicConfig(format="%(asctime)s %(message)s")
+        logging.getLogger("daq").setLevel(logging.INFO)
         store = stack.enter_context(open_store())
         site = Site(
             store, stack.enter_context(keyring_of(store)), Lab(lab), Address(host, tuple(names or ()))

@@ -6,9 +6,12 @@ from typing import Any, get_args
 
 from fastapi import APIRouter
 from fastapi.responses import PlainTextResponse
+from sqlalchemy import func, select
 
+from daq.store.database import Store
 from daq.store.rows import Outcome, software
 from daq.store.runs import list_runs
+from daq.store.tables import runs
 from daq.web.attention import sources_left_on
 from daq.web.rendering import Json
 from daq.web.site import Site, ThisSite
@@ -44,7 +47,7 @@ def _health(site: Site) -> dict[str, Any]:
 def metrics(site: ThisSite) -> PlainTextResponse:
     """In Prometheus's text format."""
     well = _health(site)
-    outcomes = Counter(run.outcome for run in list_runs(site.store))
+    outcomes = _outcomes(site.store, well["running"])
     live = [({"run": it["run"], "bench": it["bench"]}, it) for it in running(site.store) if it["status"]]
     gauges: dict[tuple[str, str], Iterable[Sample]] = {
         ("healthy", "1 if /health finds no problem."): [({}, well["ok"])],
@@ -69,6 +72,16 @@ def metrics(site: ThisSite) -> PlainTextResponse:
         _gauge(f"tripoint_{name}", meaning, samples) for (name, meaning), samples in gauges.items()
     )
     return PlainTextResponse(text, media_type="text/plain; version=0.0.4")
+
+
+def _outcomes(store: Store, alive: int) -> Counter[str]:
+    """A run that is stored as running, but has no process, was interrupted."""
+    with store.reading() as connection:
+        rows = connection.execute(select(runs.c.outcome, func.count()).group_by(runs.c.outcome))
+        counts = Counter(dict(rows.tuples().all()))
+    counts["interrupted"] += max(counts["running"] - alive, 0)
+    counts["running"] = alive
+    return counts
 
 
 def _gauge(name: str, meaning: str, samples: Iterable[Sample]) -> str:

@@ -28,7 +28,7 @@ class Start(Body):
     """As `--set`."""
     fingerprint: str | None = None
     """From /api/check. The run is refused if a file has changed since."""
-    override_expired: str | None = None
+    override_expired: str | None = Field(None, pattern=r"^[^\x00]*$", max_length=2000)
     """The reason for using an expired reference."""
     simulate: bool = False
     seed: int = Field(0, ge=0)

@@ -36,8 +36,9 @@ async function post(form, button) {
     });
     const answer = await response.json();
     if (response.status === 202) return form.closest("dialog")?.close(); // The run acts on it shortly, and the page follows the run.
-    if (response.ok) return form.dataset.post === "/api/runs" ? location.assign(`/runs/${answer.run}`) : location.reload();
-    refusal.textContent = answer.error;
+    if (!response.ok) refusal.textContent = answer.error;
+    else if (answer.reproduced && button.dataset.reproduced) button.textContent = button.dataset.reproduced;
+    else return form.dataset.post === "/api/runs" ? location.assign(`/runs/${answer.run}`) : location.reload();
   } catch {
     refusal.textContent = "The service did not answer. Reload the page to see whether this was done.";
   }

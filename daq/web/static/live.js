@@ -66,6 +66,7 @@ function complain() {
 async function refresh() {
   if (refreshing) return;
   refreshing = true;
+  const began = performance.now();
   try {
     const response = await fetch(location.href, { signal: AbortSignal.timeout(SILENT_MS) });
     if (!response.ok) return complain();
@@ -80,8 +81,14 @@ async function refresh() {
   } catch {
     complain();
   } finally {
+    await rest(began);
     refreshing = false;
   }
+}
+
+// A slow machine, at either end, gets twice as long off as the work took.
+function rest(began) {
+  return new Promise((rested) => setTimeout(rested, Math.min(2 * (performance.now() - began), SILENT_MS / 2)));
 }
 
 // Changes only what differs, so that the focus, a selection and a half-made click all survive.
@@ -96,7 +103,7 @@ function patch(old, fresh) {
   for (const child of olds.slice(freshes.length)) child.remove();
 }
 
-// Only the latest figures are drawn, and a slow machine rests for longer than each drawing took.
+// Only the latest figures are drawn when drawing is slower than the stream.
 async function draw(figures) {
   latest = figures;
   if (drawing) return;
@@ -107,7 +114,7 @@ async function draw(figures) {
       latest = null;
       for (const plot of plots.splice(next.length)) plot.remove();
       for (const [index, figure] of next.entries()) await (plots[index] ??= newPlot(index)).draw(figure);
-      await new Promise((rested) => setTimeout(rested, Math.min(2 * (performance.now() - began), SILENT_MS)));
+      await rest(began);
     }
   } finally {
     drawing = false;

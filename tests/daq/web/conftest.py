@@ -5,6 +5,7 @@ import pytest
 
 from daq.store.database import Store
 from procedures.ready import READY
+from tests.daq.postgresql import postgresql, shared_url  # noqa: F401
 from tests.daq.reports.finished import finished  # noqa: F401
 from tests.daq.web.dashboards import Dashboard, end_runs
 

@@ -14,7 +14,7 @@ from daq.web.guard import Address
 from daq.web.lab import Lab
 from daq.web.server import listen, serving
 from daq.web.site import Site
-from daq.web.tokens import Keyring
+from daq.web.tokens import keyring_of
 from tests.daq.real_time import wait_for
 
 PROMPTS = """
@@ -31,7 +31,7 @@ class Dashboard(ExitStack):
 
     def __init__(self, store, lab, address=None, service=None, port=0):
         super().__init__()
-        self.store, self.lab, self.keyring = store, lab, Keyring(store)
+        self.store, self.lab, self.keyring = store, lab, self.enter_context(keyring_of(store))
         listener = self.enter_context(listen("127.0.0.1", port))
         self.port = listener.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"

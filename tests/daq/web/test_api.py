@@ -12,9 +12,10 @@ from daq.store import tables
 from daq.store.database import Store
 from daq.store.ownership import owning
 from daq.store.runs import count_readings
+from daq.sync.copying import sync
 from tests.daq.real_time import wait_for
 from tests.daq.reports.finished import amend
-from tests.daq.web.dashboards import PROMPTS, messages
+from tests.daq.web.dashboards import PROMPTS, Dashboard, messages
 
 SHUNT = {"procedure": "shunt.yaml", "bench": "shunt.yaml"}
 
@@ -167,6 +168,20 @@ def test_jobs_are_paused_resumed_and_triggered(serve, lab):
         ]
         assert (firing["who"], firing["outcome"]) == ("day shift", "passed")
         assert operator.get("/health").json()["service"]["jobs"] == 1
+
+
+def test_the_shared_database_is_shown_but_never_changed(finished, shared_url, lab, tripoint):
+    bench, run = finished("shunt")
+    add_item(bench, {"id": "R1"}, "-", datetime.now(UTC))
+    sync(bench, shared_url)
+    token = tripoint("tokens", "add", "manager", "--operator", "--store", shared_url).out.strip()
+    with Store(shared_url) as store, Dashboard(store, lab) as dashboard:
+        client, api = dashboard.client(token), f"/api/runs/{run}"
+        pages = ("/", "/runs", f"/runs/{run}", "/items/R1", "/timetable", "/log", "/metrics", "/health")
+        for path in (*pages, f"{api}/readings", f"{api}/events", f"{api}/report.xml"):
+            assert client.get(path).status_code == 200, path
+        assert client.get(api).json()["results"] == tripoint("show", run, "--json").json["results"]
+        assert "only read" in client.post(f"{api}/refit").json()["error"]
 
 
 def test_a_source_left_on_shows_in_health_metrics_and_the_overview(serve, finished):
