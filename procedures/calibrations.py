@@ -14,6 +14,8 @@ from procedures.document import Schema
 from procedures.steps.immersion import ONE_OR_MORE, Interval, Names
 from procedures.units import Celsius
 
+ROBUST_SPARE_POINTS = 2  # With fewer, nothing tells which point is the outlier.
+
 _COLD_CELSIUS = -1.0  # Nearer 0 °C than this, a point says nothing of Callendar-Van Dusen's C.
 
 

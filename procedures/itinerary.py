@@ -11,7 +11,7 @@ from fitting.scales.subranges import subrange
 from procedures.bench.channels import Channel
 from procedures.bench.places import WATER
 from procedures.bench.schema import Bench
-from procedures.calibrations import Calibrate
+from procedures.calibrations import ROBUST_SPARE_POINTS, Calibrate
 from procedures.document import Document
 from procedures.problems import suggestion
 from procedures.steps.immersion import Immersion, Site
@@ -186,8 +186,10 @@ def _problems(itinerary: Itinerary, request: Calibrate) -> Iterator[str]:
         needed += 1
     elif request.method == "exact":
         yield "cannot be solved exactly, which is for ITS-90. Remove the method."
+    if request.method not in (None, "exact", "ls"):
+        needed += ROBUST_SPARE_POINTS
     if len(distinct) < needed:
-        yield f"needs {needed} different temperatures for its equation, but is measured at {len(distinct)}."
+        yield f"needs {needed} different temperatures for this fit, but is measured at {len(distinct)}."
     low, high = itinerary.range_celsius
     if beyond := [celsius for celsius in request.at or () if not low <= celsius <= high]:
         yield f"is calibrated from {low:g} to {high:g} °C, so nothing can be stated at {beyond[0]:g} °C."

@@ -8,6 +8,13 @@ from daq.steps.realisation import Realisation
 from procedures.plan import Planned
 from procedures.steps.fixed_point import FixedPoint
 
+_PURPOSES = {
+    "first": "as the monitor, at the start",
+    "measuring": "on the plateau",
+    "second": "at the second current",
+    "last": "as the monitor, at the end",
+}
+
 
 def perform(session: Session, planned: Planned, step: FixedPoint) -> None:
     visit = _Visit(session, planned, step)
@@ -109,5 +116,5 @@ class _Visit:
             taken.append(vigil.read(name, amperes=amperes))
         vigil.windows.append((taken[0].elapsed, taken[-1].elapsed))
         first, last = taken[0].number, taken[-1].number
-        message = f"Readings {first} to {last} of {name} count ({purpose})."
+        message = f"Readings {first} to {last} give {name} {_PURPOSES[purpose]}."
         self._session.note("block", message, channel=name, purpose=purpose, first=first, last=last)

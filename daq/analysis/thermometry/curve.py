@@ -12,6 +12,7 @@ from daq.analysis.result import text
 from daq.analysis.thermometry.equations import Equation
 from daq.analysis.thermometry.uncertain import Uncertain, error, weighted_sum
 from fitting.arrays import Array
+from procedures.calibrations import ROBUST_SPARE_POINTS
 from procedures.itinerary import Stop
 
 _LEAST_KELVIN = 1e-6  # So that a point with nothing declared and no scatter still has a weight.
@@ -37,6 +38,7 @@ class FittedCurve:
 
     def __init__(self, equation: Equation, points: Sequence[Observation]) -> None:
         self.equation, self.points = equation, list(points)
+        self.robust_method: str | None = None
         self.discounted: list[Observation] = []  # By a robust method.
         self.dof = len(points) - len(equation.names)
         self.own_u = _own_uncertainties(equation, points)
@@ -81,7 +83,7 @@ def robust_curve(equation: Equation, points: Sequence[Observation], method: str)
     The difference of the two is independent of the efficient one (Hausman 1978), and is added to it.
     """
     plain = FittedCurve(equation, points)
-    if not plain.dof:
+    if plain.dof < ROBUST_SPARE_POINTS:
         return plain
     shift = equation.junction_signal(plain.values)
     fit = fitting.fit(
@@ -94,6 +96,7 @@ def robust_curve(equation: Equation, points: Sequence[Observation], method: str)
     )
     trusted = [point for index, point in enumerate(points) if index not in fit.discounted]
     curve = FittedCurve(equation, trusted) if len(plain.theta) <= len(trusted) < len(points) else plain
+    curve.robust_method = method
     curve.discounted = [point for point in points if point not in curve.points]
     robust = equation.working([fit[name].value for name in equation.names])
     curve.theta = [

@@ -181,8 +181,8 @@ def _notes(
             "The equation is solved exactly at {points}, so it has no residuals there.",
             points=", ".join(each.stop.label for each in curve.points),
         )
-    elif curve and request and request.method not in (None, "exact", "ls"):
-        yield text("The equation is fitted by a robust method ({method}).", method=request.method)
+    elif curve and curve.robust_method:
+        yield text("The equation is fitted by a robust method ({method}).", method=curve.robust_method)
     elif curve:
         yield text(
             "The equation is fitted by weighted least squares; degrees of freedom: {dof}.", dof=curve.dof

@@ -155,6 +155,7 @@ def test_the_plateau_so_far_is_shown_live(tmp_path, monkeypatch):
         ),
         ("sprt", "steps", "400 °C]", "500 °C]", "nothing can be stated at 500 °C"),
         ("sprt", "steps", "model: its90:8", "model: cvd", "cannot have the model"),
+        ("sprt", "steps", "stability: 1 mK", "method: lar", "needs 5 different temperatures"),
         ("thermocouple", "steps", "tc:S:2", "tc:K:2", "the bench says type S"),
         ("thermocouple", "steps", "tc:S:2", "tc:S:8", "needs 8 different temperatures"),
         ("thermocouple", "steps", "tolerance: 1", "tolerance: A", 'has no class "A"'),
