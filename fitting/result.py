@@ -146,6 +146,10 @@ class Fit:
         equation = self._model.equation(self.coefficients)
         return re.sub(r"([-+]) -", lambda signs: "- " if signs[1] == "+" else "+ ", equation)
 
+    def dof_along(self, gradient: ArrayLike) -> float:
+        """As `effective_dof`, which is the worst parameter's, for a quantity with this ∂/∂parameters."""
+        return self._estimate.dof_along(np.asarray(gradient, dtype=float) @ self._derivatives)
+
     def coverage_factor(self, probability: float = 0.95) -> float:
         """Student's t for the effective degrees of freedom."""
         from scipy.special import stdtrit

@@ -80,5 +80,5 @@ def from_fit(fit: Fit, function: Callable[[dict[str, float]], float]) -> tuple[f
     gradient = np.array([slope(each.name, each.u / 10) if each.u > 0 else 0.0 for each in fit.parameters])
     u = math.sqrt(max(gradient @ fit.covariance @ gradient, 0.0))
     return function(values), Budget().add(
-        text("Scatter about the fitted curve"), u, "A", dof=fit.effective_dof
+        text("Scatter about the fitted curve"), u, "A", dof=fit.dof_along(gradient)
     )

@@ -10,7 +10,7 @@ from fitting.estimators.both_variables import adjust_x
 from fitting.estimators.limits import Limits
 from fitting.estimators.linear import solve_linear
 from fitting.estimators.losses import Loss
-from fitting.estimators.noise import correlated_noise
+from fitting.estimators.noise import Correlated, correlated_noise
 from fitting.estimators.nonlinear import solve_nonlinear
 from fitting.estimators.problem import Problem, Solution
 from fitting.estimators.robust import DISCOUNTED, Robustness, solve_robust
@@ -29,6 +29,7 @@ class Estimate:
     ordinary_root: Array
     """The same, had the errors been taken as independent."""
     effective_dof: float
+    noise: Correlated | None = None
 
     @property
     def dof(self) -> int:
@@ -44,7 +45,14 @@ class Estimate:
 
     @property
     def correlated(self) -> bool:
-        return self.root is not self.ordinary_root
+        return self.noise is not None
+
+    def dof_along(self, gradient: Array) -> float:
+        """The degrees of freedom of a quantity with this gradient by the working parameters."""
+        direction = gradient @ self.solution.factor.root
+        if self.noise is None or not (np.isfinite(direction).all() and direction.any()):
+            return self.effective_dof
+        return min(self.dof, self.noise.effective_dof(direction / np.abs(direction).max()))
 
     def tempered(self) -> Array:
         """The whitened residuals, with those that a robust method discounted pulled in."""
@@ -100,6 +108,5 @@ def allow_for_correlation(ordinary: Estimate, derivatives: Array) -> Estimate:
     dispersion = ordinary.robustness.dispersion if ordinary.robustness else ordinary.scatter
     variance = float(residuals @ residuals) / ordinary.dof if ordinary.robustness else dispersion**2
     ratios, axes = np.linalg.eigh(noise.covariance / variance)
-    directions = [row for row in derivatives @ root if np.isfinite(row).all() and row.any()]
-    dof = min([ordinary.dof, *(noise.effective_dof(row / np.abs(row).max()) for row in directions)])
-    return replace(ordinary, root=ordinary.root @ axes * np.sqrt(np.maximum(ratios, 1)), effective_dof=dof)
+    widened = replace(ordinary, root=ordinary.root @ axes * np.sqrt(np.maximum(ratios, 1)), noise=noise)
+    return replace(widened, effective_dof=min([ordinary.dof, *map(widened.dof_along, derivatives)]))

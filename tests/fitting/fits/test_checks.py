@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
+from scipy.signal import lfilter
 
 from fitting import FitError, fit
 from fitting.advice import advise_degree, advise_time_constants
@@ -104,3 +105,12 @@ def test_extreme_slopes_agree_with_a_linear_programme(y):
         assert (slopes.least, slopes.greatest) == pytest.approx([end.x[1] for end in ends])
     else:
         assert slopes is None
+
+
+def test_each_quantity_has_its_own_degrees_of_freedom_under_correlated_noise():
+    x = np.linspace(0, 4 * TAU, 100)
+    wander = lfilter([1], [1, -0.8], np.random.default_rng(3).normal(size=100))
+    decay = fit(x, 15.4 * np.exp(-x / TAU) + 0.06 * wander, "exp")
+    offset, _, tau = map(decay.dof_along, np.eye(3))
+    # Slow noise that the record cannot rule out would shift the level more than it would bend the curve.
+    assert decay.effective_dof <= offset < tau < decay.dof
