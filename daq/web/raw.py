@@ -82,7 +82,7 @@ class RawReadings:
             wanted.fetched = last
         return np.array(wanted.rows).reshape(-1, 3)
 
-    def _between(self, after: int, last: int, *columns: str) -> Select[Any]:
+    def _between(self, after: int, last: int, *columns: str) -> "Select[*tuple[Any, ...]]":
         return select(*(_COLUMN[name] for name in columns)).where(
             _COLUMN.run == self._run, _COLUMN.number.between(after + 1, last), _COLUMN.value.is_not(None)
         )

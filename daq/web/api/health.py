@@ -78,7 +78,7 @@ def _outcomes(store: Store, alive: int) -> Counter[str]:
     """A run that is stored as running, but has no process, was interrupted."""
     with store.reading() as connection:
         rows = connection.execute(select(runs.c.outcome, func.count()).group_by(runs.c.outcome))
-        counts = Counter(dict(rows.tuples().all()))
+        counts = Counter({row.outcome: row[1] for row in rows})
     counts["interrupted"] += max(counts["running"] - alive, 0)
     counts["running"] = alive
     return counts
