@@ -165,7 +165,10 @@ def _sentence(names: list[str], error: ErrorDetails) -> str:
         return f"{name} cannot be {shown}. {suggestion(str(given), choices)}"
     if kind.endswith(("_type", "_parsing", "_number")) and (expected := _EXPECTED.get(kind.split("_")[0])):
         return f"{name} must be {expected}; found {shown}."
-    return f"{name} is {shown}, but {re.sub(r'^[A-Z][a-z]+ should', 'should', error['msg'])}."
+    rule = re.sub(r"^[A-Z][a-z]+ should", "should", error["msg"])
+    if shown.endswith('%"'):
+        rule = re.sub(r" 1$", " 100 %", rule)
+    return f"{name} is {shown}, but {rule}."
 
 
 def _keys(annotation: Any, place: Place) -> list[str]:

@@ -21,6 +21,14 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NUMBER_SIGN = re.compile(r" +#\d\S*")
 _TOO_DEEP = f"the file is nested more than {MAX_DEPTH} levels deep."
 _NEEDS_QUOTES = 'Put text that starts with * @ % ` or holds ": " in quotes.'
+_HINTS = (
+    (r"^ *\t", "Indent with spaces, not tabs."),
+    (r"^\s*```", "Remove the ``` lines, which only mark an example on a page."),
+    (r"[{\[].*\$\{", 'Inside brackets, write $name, or "${name}" in quotes.'),
+    (r"^[\s-]*\w+(:\S|\s*=)", 'Write "key: value", with a colon and a space.'),
+    (r"[:,\[-]\s+[*@%`]|^[^{\[]*:\s[^{\[]*:\s", _NEEDS_QUOTES),
+    (r'"[^"]*\\', "Put text with backslashes in single quotes."),
+)
 
 
 class BadSyntax(Exception):
@@ -50,23 +58,19 @@ def parse(text: str) -> Parsed:
         if error.context_mark and re.search("quoted|flow|simple key", error.context or ""):
             mark = error.context_mark  # Where the bracket or quote was opened.
         number = min(mark.line + 1 if mark else 1, len(lines))
-        raise BadSyntax(
-            number, f"this is not valid YAML: {error.problem}. {_hint(lines[number - 1])}"
-        ) from None
+        remedy = _hint(lines[number - 1], error.problem or "")
+        raise BadSyntax(number, f"this is not valid YAML: {error.problem}. {remedy}") from None
     except yaml.YAMLError:
         control = re.search("[^\n\t -~\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", source)
         number = source.count("\n", 0, control.start() if control else 0) + 1
         raise BadSyntax(number, "this line holds a control character. Is it a text file?") from None
 
 
-def _hint(line: str) -> str:
-    if re.match(r" *\t", line):
-        return "Indent with spaces, not tabs."
-    if re.search(r"[:,\[-]\s+[*@%`]|:\s[^{\[]*:\s", line):
-        return _NEEDS_QUOTES
-    if re.search(r'"[^"]*\\', line):
-        return "Put text with backslashes in single quotes."
-    return "Check the indentation, brackets and quotes."
+def _hint(line: str, problem: str) -> str:
+    if "expected '-' indicator" in problem:
+        return 'Start each item of a list with "- ", and indent its settings further.'
+    likely = (remedy for pattern, remedy in _HINTS if re.search(pattern, line))
+    return next(likely, "Check the indentation, brackets and quotes.")
 
 
 class _Builder:

@@ -83,6 +83,10 @@ class Amount:
         match = _QUANTITY.fullmatch(written)
         if match and re.match(r",\d", match[2]):
             raise ValueError(f'"{text}" has a comma. Write a decimal point, and no thousands separator.')
+        if re.match(r"±|\+/?-", written):
+            raise ValueError(f'"{written}" has two signs. Give one value; for a limit, a min and a max.')
+        if re.fullmatch(r"[^\W\d]\w*", written) and written.lower() not in ("nan", "inf", "infinity"):
+            raise ValueError(f'"{written}" is not a number with its unit. For a parameter, write ${written}.')
         if not match or not math.isfinite(float(match[1])) or re.match(r"[\d:_.']", match[2]):
             raise ValueError(f'"{written}" is not a finite number followed by its unit, such as "1.5 h".')
         amount = cls(float(match[1]), match[2])
@@ -151,7 +155,10 @@ def in_unit(unit: str) -> BeforeValidator:
 
 def _relative(text: object) -> float:
     amount = Amount.parse(text)
-    return amount.to("" if amount.unit else "%")  # A bare number is refused: 1 or 1 %?
+    if amount.value and not amount.unit:
+        either = f'"{amount} %" or "{100 * amount.value:.10g} %"'
+        raise ValueError(f'"{amount}" has no unit, and could mean {either}. Write it in % or ppm.')
+    return amount.to("")
 
 
 AS_TEXT: Any = WithJsonSchema({"type": ["string", "number"], "description": "A number with its unit."})

@@ -114,3 +114,21 @@ def test_what_pyyaml_writes_reads_back(tree):
 @given(st.text("ab:[]{},-&*!|>'\"#?<\n\t ", max_size=30))
 def test_any_text_is_read_or_refused_with_a_line(text):
     assert all(line.startswith("f.yaml:") for line in problems(text).splitlines()[:1])
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("```yaml\na: 1\n```", "Remove the ``` lines"),
+        ("set: {current: ${amps}}", "Inside brackets"),
+        (
+            "steps:\n  - wait: 1 s\n  set: {source: supply, current: 1 A}",
+            'Start each item of a list with "- "',
+        ),
+        ("a: 1\nevery:10 s\nb: 2", "a colon and a space"),
+        ("a: 1\nevery = 10 s\nb: 2", "a colon and a space"),
+        ("name: Shunt: cold", "in quotes"),
+    ],
+)
+def test_a_common_slip_gets_its_own_remedy(text, remedy):
+    assert remedy in problems(text)
