@@ -1,6 +1,7 @@
 """Running a procedure from Python."""
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,13 +19,15 @@ def run(
 ) -> dict[str, Any]:
     """Run a procedure on a bench, as `tripoint run` does, and return what `--json` would print.
 
-    A run that fails, meets a fault or is stopped is returned too: look at its "outcome". ValueError is raised
-    for bad files or arguments, and RuntimeError if the store or an instrument's lock cannot be had. Prompts
-    are printed to standard error, and answered with Enter or on the dashboard.
+    A run that fails or meets a fault is returned too: look at its "outcome". ValueError is raised for bad
+    files or arguments, and RuntimeError if the store or an instrument's lock cannot be had. Prompts are
+    printed to standard error, and answered with Enter or on the dashboard. Ctrl-C or SIGTERM reaches the
+    caller once the sources are safe, so that a loop does not go on to its next run.
     """
     # Imported here so that `import daq`, and with it `tripoint --help`, stays quick.
     from daq.engine.keyboard import Keyboard
     from daq.engine.runner import RunOptions, start_run
+    from daq.engine.signals import pass_on
     from daq.errors import BadInput
     from daq.results import summary
     from daq.safety.visits import recover_bench
@@ -41,4 +44,8 @@ def run(
     simulation = Simulation(seed, speed, tuple(faults)) if simulate else None
     options = RunOptions(simulation, operator=Keyboard(current_user(), announce=True))
     with Store(store) as opened:
-        return summary(opened, find_run(opened, start_run(plan, opened, options, recovered)))
+        document = summary(opened, find_run(opened, start_run(plan, opened, options, recovered)))
+    if document["unsafe"]:
+        print(document["message"], file=sys.stderr)
+    pass_on(document["message"])
+    return document

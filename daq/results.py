@@ -32,6 +32,15 @@ def result_of(store: Store, run_id: str) -> Result | None:
     return Result.model_validate_json(stored) if stored else None
 
 
+def _current_result(store: Store, run: Run) -> Result | None:
+    """A killed run has one only after `refit`: any from before it was resumed no longer describes it."""
+    if run.outcome == "running":
+        return None
+    resumed = read_events(store, run.id, kinds=("resumed",)) if run.outcome == "interrupted" else []
+    stored = latest_evaluation(store, run.id, resumed[-1].utc if resumed else "")
+    return Result.model_validate_json(stored) if stored else None
+
+
 def report_path(store: Store, run_id: str) -> Path:
     return store.folder("reports") / f"{run_id}.html"
 
@@ -44,7 +53,7 @@ def unsafe_sources(store: Store, run_id: str) -> list[str]:
 
 def summary(store: Store, run: Run) -> dict[str, Any]:
     """What `show --json` prints."""
-    result = (run.outcome not in ("running", "interrupted") and result_of(store, run.id)) or Result()
+    result = _current_result(store, run) or Result()
     report = report_path(store, run.id) if store.path else None
     return {
         "run": run.id,
@@ -69,6 +78,7 @@ def summary(store: Store, run: Run) -> dict[str, Any]:
                 "title": str(curve.title),
                 "equation": curve.equation,
                 "sensor": curve.sensor,
+                "note": str(curve.note or ""),
             }
             | {"coefficients": {each.name: each.value for each in curve.coefficients}}
             for section in result.sections
@@ -100,7 +110,7 @@ def refit(store: Store, run_id: str) -> bool:
     run = _ended(store, run_id)
     record = load_record(store, run.id)
     result = evaluate(record)
-    if (stored := result_of(store, run.id)) and stored.model_dump_json() == result.model_dump_json():
+    if (stored := _current_result(store, run)) and stored.model_dump_json() == result.model_dump_json():
         return True
     outcome: Outcome | None = None
     if run.outcome in ("passed", "failed"):

@@ -1,5 +1,6 @@
 """A stored run for people, and the exit status that goes with it."""
 
+import shutil
 import textwrap
 
 import typer
@@ -40,6 +41,8 @@ def run_text(store: Store, run: Run) -> str:
         for section in result.sections:
             lines += _section(section, run.truth or {})
         lines += _checks(result)
+    elif run.outcome == "interrupted" and document["readings"]:
+        lines += ["", f"For provisional results: tripoint refit {run.id}"]
     lines += [
         f"Excluded: readings {e['first']} to {e['last']}, by {e['who']}: {e['reason']}"
         for e in document["exclusions"]
@@ -77,7 +80,9 @@ def _section(section: Section, truth: dict[str, float]) -> list[str]:
         coefficients = ", ".join(
             f"{c.name} = {c.value:.{curve.digits}g} {c.unit}".strip() for c in curve.coefficients
         )
-        lines += [f"  {curve.title}: {curve.equation}", f"    {coefficients}"] if curve.sensor else []
+        if curve.sensor:
+            lines += [f"  {curve.title}: {curve.equation}", f"    {coefficients}"]
+            lines += _wrapped(str(curve.note or ""), indent="    ")
     return lines
 
 
@@ -92,5 +97,8 @@ def _checks(result: Result) -> list[str]:
     return lines
 
 
-def _wrapped(sentence: str) -> list[str]:
-    return textwrap.wrap(sentence, 110, subsequent_indent="    ", break_on_hyphens=False)
+def _wrapped(sentence: str, indent: str = "") -> list[str]:
+    width = min(shutil.get_terminal_size((110, 24)).columns, 110)
+    return textwrap.wrap(
+        sentence, width, initial_indent=indent, subsequent_indent="    ", break_on_hyphens=False
+    )

@@ -13,6 +13,7 @@ from daq.engine.session import Session
 from daq.engine.signals import stopping_on_signals
 from daq.engine.station import BRIEF, Station
 from daq.engine.status import Observer, Operator
+from daq.engine.warmth import note_earlier_run, note_found_on
 from daq.errors import BadInput, Fault
 from daq.results import evaluate_and_keep, publish
 from daq.safety.guardian import Guardian
@@ -117,10 +118,10 @@ class Execution:
                 identity=asdict(identity),
             )
             if bench.plays(name, CurrentSource):
+                if not self._rig:
+                    note_earlier_run(session, self._journal, name)
                 if session.call(name, lambda source: source.is_on()):
-                    session.note(
-                        "found_on", f'"{name}" was on before the run. What it drives may still be warm.'
-                    )
+                    note_found_on(session, self._journal, name)
                 session.switch_off(name)
 
     def _conclude(self, states: Sequence[SafeState], outcome: Outcome | None, message: str) -> None:

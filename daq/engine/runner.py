@@ -7,16 +7,18 @@ from dataclasses import dataclass, field
 
 from daq.analysis.facts import Facts, characteristic, reference_ohms
 from daq.analysis.record import load_record
+from daq.analysis.thermometry.standards import require_standards
 from daq.clock import REAL_TIME, Clock
 from daq.engine.execution import Execution
 from daq.engine.status import Observer, Operator
-from daq.errors import BadInput
+from daq.errors import BadInput, Fault
 from daq.register.briefing import facts_for
 from daq.safety.claims import claiming
 from daq.safety.safe_state import SafeState
 from daq.safety.visits import recover_bench
 from daq.simulation.rig import Rig, Simulation
 from daq.store.database import Store
+from daq.store.integrity import digest
 from daq.store.journal import Journal
 from daq.store.ownership import owning
 from daq.store.rows import Run, current_user, new_run_id, software, stamp
@@ -82,6 +84,8 @@ def resume_run(store: Store, name: str, options: RunOptions) -> str:
         raise BadInput(f"Run {run.id} is still running.")
     if not record.unfinished and run.outcome in ("passed", "failed"):
         raise BadInput(f"Run {run.id} has finished every step. `tripoint refit` evaluates it again.")
+    if run.seal and run.seal != digest(store, run.id):  # Going on would seal the change.
+        raise Fault(f"Run {run.id} has been changed since it ended, and cannot go on. Start a new run.")
     if run.simulation:
         speed = options.simulation.speed if options.simulation else None
         simulation = Simulation(run.simulation["seed"], speed)
@@ -128,3 +132,4 @@ def _require_calibrations(plan: Plan, facts: Facts) -> None:
                 characteristic(channel, facts)
         except FitError as error:
             raise BadInput(f'The channel "{name}" cannot give a temperature: {error}') from None
+    require_standards(plan, facts)

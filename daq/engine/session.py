@@ -97,9 +97,10 @@ class Session:
         for request in self._progress.requests:
             if request.kind == "stop":
                 self.request_stop(request.who)
-        if self._stop_cause:
+        if not self._stop_cause:
+            self.watch.attend()
+        if self._stop_cause:  # Also one that came while watch was being kept.
             raise Stopped(f"Stopped by {self._stop_cause}.")
-        self.watch.attend()
 
     def wait(self, seconds: float) -> None:
         self.wait_until(self.elapsed() + seconds)
@@ -245,9 +246,13 @@ class Session:
             self._progress.last_reading = stored
         return stored
 
+    def _arm(self, source: str) -> None:
+        self._station.arm(source)
+        self.attend()  # The guardian takes seconds to start, in which someone may have asked to stop.
+
     def set_current(self, source: str, amperes: float, compliance_volts: float | None = None) -> None:
         """The event gives the moment of switching, from which a self-heating curve starts."""
-        self._station.arm(source)
+        self._arm(source)
         self._compliance[source] = compliance_volts
         began = self.elapsed()
         self.redirect(source, amperes)
@@ -269,7 +274,7 @@ class Session:
         self.watch.follow(source, _CURRENT_CHECK_SECONDS)
 
     def set_temperature(self, source: str, celsius: float) -> None:
-        self._station.arm(source)
+        self._arm(source)
         self.watch.follow(source, None)
         self.call(source, lambda driver: driver.set_temperature(celsius))
         self.celsius[source] = celsius

@@ -26,5 +26,12 @@ def stopping_on_signals(stop: Callable[[str], None]) -> Iterator[None]:
         yield
 
 
+def pass_on(message: str) -> None:
+    """If a run ended with this message because of a signal, let the calling program have that signal too."""
+    for name, cause in _NAMES.items():
+        if f"Stopped by {cause}." in message and hasattr(signal, name):
+            signal.raise_signal(getattr(signal, name))
+
+
 def _handler(stop: Callable[[str], None], cause: str) -> Callable[..., None]:
     return lambda *_: stop(cause)

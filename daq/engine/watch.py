@@ -1,9 +1,10 @@
 """What is read during every step, waits included: interlocks, the room, and the sources that are on."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from daq.analysis.facts import characteristic
@@ -25,42 +26,61 @@ class _Duty:
     due: float = -math.inf
 
 
+class _Round:
+    """Duties done in turn. While one of them waits to try again, the others of its round wait too."""
+
+    def __init__(self, elapsed: Callable[[], float]) -> None:
+        self.duties: dict[object, _Duty] = {}
+        self._elapsed = elapsed
+        self.under_way = False
+
+    @property
+    def due(self) -> float:
+        return min((duty.due for duty in self.duties.values()), default=math.inf)
+
+    def attend(self) -> None:
+        self.under_way = True
+        try:
+            for duty in list(self.duties.values()):
+                if (now := self._elapsed()) >= duty.due:
+                    duty.due = now + duty.every
+                    duty.perform()
+        finally:
+            self.under_way = False
+
+
 class Watch:
+    """Interlocks have a round of their own, so that they are read while a source or the room is silent."""
+
     def __init__(self, session: "Session") -> None:
         self._session = session
-        self._duties: dict[object, _Duty] = {}
-        self._attending = False
-        self.due = -math.inf
+        self._interlocks, self._routine = _Round(session.elapsed), _Round(session.elapsed)
 
     def begin(self) -> None:
         bench = self._session.bench
         for index, interlock in enumerate(bench.interlocks):
-            self._duties[index] = _Duty(interlock.every, _Guard(self._session, interlock).check)
+            self._interlocks.duties[index] = _Duty(interlock.every, _Guard(self._session, interlock).check)
         if bench.room:
-            self._duties[None] = _Duty(bench.room.every, self._log_room)
-        self.due = -math.inf
+            self._routine.duties[None] = _Duty(bench.room.every, self._log_room)
 
     def follow(self, source: str, every: float | None) -> None:
         """Read a source back when it has not been for this long; None stops that."""
-        self._duties.pop(source, None)
+        self._routine.duties.pop(source, None)
         if every is not None:
             due = self._session.elapsed() + every
-            self._duties[source] = _Duty(every, partial(self._session.read_back, source), due)
-            self.due = min(self.due, due)
+            self._routine.duties[source] = _Duty(every, partial(self._session.read_back, source), due)
+
+    @property
+    def due(self) -> float:
+        return min((each.due for each in self._free_rounds()), default=math.inf)
 
     def attend(self) -> None:
-        """Do what is due. Nothing is done twice over while a duty itself waits to try again."""
-        if self._attending or self._session.elapsed() < self.due:
-            return
-        self._attending, self.due = True, math.inf
-        try:
-            for duty in list(self._duties.values()):
-                if (now := self._session.elapsed()) >= duty.due:
-                    duty.due = now + duty.every
-                    duty.perform()
-        finally:
-            self._attending = False
-            self.due = min((duty.due for duty in self._duties.values()), default=math.inf)
+        """Do what is due."""
+        for each in self._free_rounds():
+            each.attend()
+
+    def _free_rounds(self) -> Iterator[_Round]:
+        return takewhile(lambda each: not each.under_way, (self._interlocks, self._routine))
 
     def _log_room(self) -> None:
         try:

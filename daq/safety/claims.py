@@ -63,7 +63,8 @@ def _owner(path: Path) -> str:
 def _folder() -> Path:
     """Shared by all users of the machine, since the service and an operator are seldom the same one."""
     state = os.environ.get("TRIPOINT_STATE")
-    folder = Path(state, "locks") if state else Path(tempfile.gettempdir(), "tripoint-locks")
+    temporary = "/tmp" if os.name == "posix" else tempfile.gettempdir()  # TMPDIR is a user's own on macOS.
+    folder = Path(state, "locks") if state else Path(temporary, "tripoint-locks")
     with suppress(FileExistsError):
         folder.mkdir(parents=True)
         folder.chmod(0o777)

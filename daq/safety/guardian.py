@@ -17,7 +17,8 @@ _RENEW_SECONDS = 1.0
 def detached() -> dict[str, Any]:
     """For `Popen`: out of reach of this terminal's Ctrl-C, and of its closing."""
     if sys.platform == "win32":
-        return {"creationflags": subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP}
+        # Not DETACHED_PROCESS: a virtual environment's launcher would then open a closable window.
+        return {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
     return {"start_new_session": True}
 
 
@@ -64,6 +65,7 @@ class Guardian:
         except OSError:
             self._process.wait()
             self.start()
+            self.expect(seconds)
 
     def release(self, *, wait: bool) -> None:
         """It leaves at once if no source is still armed, and otherwise goes on trying to make them safe."""

@@ -3,6 +3,7 @@
 A self-heating curve is never spliced: the shunt cools, is zeroed again, and starts from cold.
 """
 
+import math
 from collections.abc import Sequence
 
 from daq.analysis.replay import replay
@@ -22,8 +23,10 @@ def lead_in(session: Session, planned: Planned) -> None:
     before, ahead = session.plan.steps[: planned.number - 1], session.plan.steps[planned.number - 1 :]
     for source in list(session.amperes):
         session.switch_off(source)
-    powered = {source for source, amperes in planned.amperes.items() if amperes}
-    if powered and (curve := _next_curve(session, ahead)):
+    surroundings, currents = _restoring(session, before, ahead)
+    for each in surroundings:
+        session.perform(each)
+    if any(planned.amperes.values()) and (curve := _next_curve(session, ahead)):
         _cool(session, *curve)
 
     # An old zero says little of the thermal EMFs now. Only a shunt's can be taken without the operator.
@@ -32,14 +35,25 @@ def lead_in(session: Session, planned: Planned) -> None:
     for channel, zero in zeros.items():
         if channel in wanted and session.bench.source_of(channel):
             session.perform(zero)
+    for each in currents:
+        session.perform(each)
 
-    latest = {each.step.source: each for each in before if isinstance(each.step, Set)}
-    standing = [each for each in latest.values() if isinstance(each.step, Set) and each.step.is_on]
-    first = min((each.number for each in standing), default=planned.number)
-    last = max((each.number for each in standing), default=planned.number)
-    for each in before[first - 1 :]:
-        if each in standing or (each.kind == "wait" and each.number > last):
-            session.perform(each)
+
+def _restoring(
+    session: Session, before: Sequence[Planned], ahead: Sequence[Planned]
+) -> tuple[list[Planned], list[Planned]]:
+    """The settings that stood, with every wait since the first: those before any current, and the rest."""
+    latest = {each.step.source: (each.number, each.step) for each in before if isinstance(each.step, Set)}
+    for each in ahead:  # Nothing is switched on only to be switched off.
+        if not isinstance(each.step, Set) or each.step.is_on:
+            break
+        latest.pop(each.step.source, None)
+    standing = {n: step for n, step in latest.values() if step.is_on and step.source not in session.celsius}
+    since = before[min(standing, default=len(before) + 1) - 1 :]
+    steps = [each for each in since if each.number in standing or each.kind == "wait"]
+    first_current = min((n for n, step in standing.items() if step.current), default=math.inf)
+    surroundings = [each for each in steps if each.number < first_current]
+    return surroundings, steps[len(surroundings) :]
 
 
 def _next_curve(session: Session, ahead: Sequence[Planned]) -> tuple[Planned, Series] | None:

@@ -106,12 +106,12 @@ def _numbered(
         return list(connection.execute(query.order_by(table.c.number)))
 
 
-def latest_evaluation(store: Store, run: str) -> str | None:
-    """The result, as JSON."""
+def latest_evaluation(store: Store, run: str, since: str = "") -> str | None:
+    """The result, as JSON, if there is one from after this UTC time."""
     column = tables.evaluations.c
-    query = select(column.result).where(column.run == run).order_by(column.number.desc()).limit(1)
+    query = select(column.result).where(column.run == run, column.utc > since)
     with store.reading() as connection:
-        return connection.execute(query).scalar()
+        return connection.execute(query.order_by(column.number.desc()).limit(1)).scalar()
 
 
 def add_evaluation(store: Store, run: str, result: str, outcome: Outcome | None = None) -> None:
