@@ -157,6 +157,8 @@ def _sentence(names: list[str], error: ErrorDetails) -> str:
         return f'{names[-2] if names[1:] else "the file"} needs the key "{name}". Add it.'
     if given is None:
         return f"{name} has no value. Give one, or remove the key."
+    if kind == "too_short" and not given:
+        return f"{name} is empty. Give at least one."
     if kind == "value_error":
         return f"{name}: {error['ctx']['error']}"
     shown = f'"{given[:60]}"' if isinstance(given, str) else "a list" if isinstance(given, list) else "keys"

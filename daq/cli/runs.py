@@ -19,7 +19,7 @@ def command(
         str, typer.Option(metavar="TEXT", help="In the id, name, bench, items, operator or job.")
     ] = "",
     outcome: Annotated[str | None, typer.Option(help=", ".join(get_args(Outcome)))] = None,
-    limit: Annotated[int | None, typer.Option(min=1, help="Only the newest so many.")] = None,
+    limit: Annotated[int | None, typer.Option(min=1, max=10**9, help="Only the newest so many.")] = None,
 ) -> None:
     """List the stored runs, newest first."""
     if outcome and outcome not in get_args(Outcome):

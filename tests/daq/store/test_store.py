@@ -102,3 +102,7 @@ def test_what_is_no_store_is_refused_and_left_alone(tripoint, path, tmp_path):
 def test_a_run_name_is_only_text(tripoint, path, name):
     done = tripoint("show", name)
     assert (done.status, "There is no run" in done.err) == (2, True)
+
+
+def test_a_limit_beyond_what_sqlite_counts_is_bad_input(tripoint):
+    assert tripoint("runs", "--limit", "9" * 30).status == 2
