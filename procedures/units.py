@@ -187,3 +187,14 @@ def duration(seconds: float) -> str:
         if seconds >= start:
             return f"{round(seconds / size, 1):g} {unit}"
     return f"{seconds:.3g} s"
+
+
+def span(least: float, most: float) -> str:
+    """A time that is known only within bounds; empty for none at all.
+
+    >>> span(60, 7200), span(0, 60), span(0, 0)
+    ('60 s to 2 h', 'up to 60 s', '')
+    """
+    if duration(least) == duration(most):
+        return duration(most) if most else ""
+    return f"{duration(least)} to {duration(most)}" if least else f"up to {duration(most)}"

@@ -19,6 +19,7 @@ class Zeroing:
         self._volts: dict[str, list[float]] = {role: [] for role in roles}
         self._monitors = {role: Monitor(None, unit="V") for role in roles}
         self._lacking = 0
+        self._finished = False
 
     def add(self, readings: Sequence[StoredReading]) -> None:
         for reading in readings:
@@ -29,6 +30,7 @@ class Zeroing:
                 self._monitors[reading.role].add(reading.elapsed, reading.value)
 
     def finish(self) -> None:
+        self._finished = True
         for monitor in self._monitors.values():
             monitor.finish()
 
@@ -43,6 +45,10 @@ class Zeroing:
         if self._lacking:
             message = f"{self._lacking} readings of the zero had no value. Look for an open lead."
             found.append(Check("zero", "fail", message))
+        if self._finished and len(self.offsets) < len(self._volts):
+            found.append(
+                Check("zero", "fail", "Fewer than two readings of the zero are left. Measure again.")
+            )
         for role, monitor in self._monitors.items():
             for check in located(f"Zero of the {role} input", monitor.checks):
                 found.append(Check("zero", check.status, check.message if check.status != "pass" else ""))

@@ -4,7 +4,7 @@ from daq.checking import check_plan
 from daq.cli.arguments import BenchOption, ProcedureFile, Settings, parameters
 from daq.cli.output import emit, say, table
 from procedures.plan import Plan, load_plan
-from procedures.units import duration
+from procedures.units import span
 
 
 def command(procedure: ProcedureFile, bench: BenchOption, settings: Settings = None) -> None:
@@ -17,7 +17,7 @@ def command(procedure: ProcedureFile, bench: BenchOption, settings: Settings = N
 
 def _text(plan: Plan) -> str:
     rows = [
-        [f"{each.number:>3}", each.step.describe(), _span(*each.step.seconds(plan.bench))]
+        [f"{each.number:>3}", each.step.describe(), span(*each.step.seconds(plan.bench))]
         for each in plan.steps
     ]
     operator = ", and the time that the operator takes" if plan.needs_operator else ""
@@ -28,12 +28,6 @@ def _text(plan: Plan) -> str:
             "",
             table([], rows),
             "",
-            f"Duration: {_span(*plan.seconds()) or 'none'}{operator}.",
+            f"Duration: {span(*plan.seconds()) or 'none'}{operator}.",
         ]
     )
-
-
-def _span(least: float, most: float) -> str:
-    if duration(least) == duration(most):
-        return duration(most) if most else ""
-    return f"{duration(least)} to {duration(most)}" if least else f"up to {duration(most)}"

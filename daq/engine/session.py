@@ -250,6 +250,10 @@ class Session:
         self._station.arm(source)
         self.attend()  # The guardian takes seconds to start, in which someone may have asked to stop.
 
+    def take_charge(self, source: str) -> None:
+        """Have a source made safe when the run ends, as setting it would."""
+        self._station.arm(source)
+
     def set_current(self, source: str, amperes: float, compliance_volts: float | None = None) -> None:
         """The event gives the moment of switching, from which a self-heating curve starts."""
         self._arm(source)

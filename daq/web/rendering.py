@@ -19,7 +19,7 @@ from daq.reports.numbers import shown
 from daq.store.rows import software
 from daq.web.tokens import CONSOLE
 from fitting.rounding import plus_minus
-from procedures.units import duration
+from procedures.units import duration, span
 
 
 def json_text(document: object) -> str:
@@ -73,17 +73,6 @@ def _moment(when: str | datetime | date | None, form: str = "%Y-%m-%d %H:%M") ->
     return (datetime.fromisoformat(str(when))).astimezone().strftime(form)
 
 
-def _span(seconds: dict[str, float]) -> str:
-    """
-    >>> _span({"min": 60, "max": 7200}), _span({"min": 0, "max": 60}), _span({"min": 0, "max": 0})
-    ('60 s to 2 h', 'up to 60 s', '')
-    """
-    least, most = duration(seconds["min"]), duration(seconds["max"])
-    if least == most:
-        return most if seconds["max"] else ""
-    return f"{least} to {most}" if seconds["min"] else f"up to {most}"
-
-
 _TEMPLATES = Environment(
     loader=ChoiceLoader([PackageLoader("daq.web"), PackageLoader("daq.reports")]),
     autoescape=True,
@@ -98,5 +87,5 @@ _TEMPLATES.filters.update(
     figure=lambda figure: json_text(figure_document(figure)),
     moment=_moment,
     segment=partial(quote, safe=""),
-    span=_span,
+    span=lambda seconds: span(seconds["min"], seconds["max"]),
 )

@@ -91,13 +91,15 @@ class Wiring:
                 )
 
     def _check_instruments(self, bench: Bench) -> None:
-        owners: dict[tuple[str, int | None], str] = {}
+        owners: dict[str, str] = {}  # A link serves one unit, even on a line that could address several.
         for name, instrument in bench.instruments.items():
             place = ("instruments", name)
             self.fine(place, instrument.model.settings_problem(bench.settings(name)))
-            owner = owners.setdefault((instrument.location, instrument.address), name)
+            owner = owners.setdefault(instrument.location, name)
             if owner != name:
-                self.fine((*place, "resource"), f'"{name}" has the same resource as "{owner}". Correct one.')
+                self.fine(
+                    (*place, "resource"), f'"{name}" has the same resource as "{owner}". Give each its own.'
+                )
             if bench.plays(name, CurrentSource) and instrument.limits.current is None:
                 remedy = "Add limits: {current: ...}."
                 message = f'"{name}" has no current limit, so a slip could destroy a shunt. {remedy}'

@@ -63,6 +63,7 @@ def test_every_error_is_reported_at_once_with_its_line(tripoint, tmp_path):
         ([], [("channel: 2", "channel: 3")], "has no channel 3"),
         ([], [("channel: 2", "channel: 1")], "on the same input as the shunt"),
         ([], [("15026", "15025")], 'the same resource as "supply"'),
+        ([], [('15026::SOCKET"', '15025::SOCKET"\n    address: 7')], "the same resource"),
         ([], [("TCPIP::127.0.0.1::15026::SOCKET", "127.0.0.1:15026")], "write it for VISA"),
         ([], [("{U: 2 ppm, k: 2}", "{U: 2 ppm}")], "U and k go together"),
         ([], [("thermal_emf: 1 nV", "thermal_emf: 1 mA")], "a voltage is needed"),

@@ -128,3 +128,25 @@ def test_a_grid_that_is_too_fine_skips_slots_and_says_so(tripoint, tmp_path):
     assert "some of the grid will be skipped" in done.err
     assert statuses(done.json)["gaps"] == "warn"
     assert record(tripoint, tmp_path)["readings"][-1]["elapsed"] < 33 + 60 + 3
+
+
+def test_a_furnace_that_trips_its_interlock_is_made_safe_though_the_run_never_set_it(tripoint, tmp_path):
+    oven = """  oven: {driver: fluke-hart, resource: "ASRLsocket://127.0.0.1:15029::INSTR"}
+interlocks: [{source: oven, max: 10 °C}]
+channels:"""
+    done = tripoint("run", *write_job(tmp_path, HOLD, bench=[("channels:", oven)]), "--simulate", "--json")
+    assert "The interlock on oven tripped" in done.json["message"]
+    made_safe = [
+        event["data"]["source"] for event in record(tripoint, tmp_path)["events"] if event["kind"] == "safe"
+    ]
+    assert made_safe == ["supply", "oven"]
+
+
+def test_excluding_a_whole_zero_fails_the_run(tripoint, tmp_path):
+    job = write_job(
+        tmp_path, "steps: [{zero: shunt}, {set: {source: supply, current: 10 A}}, {measure: shunt}]"
+    )
+    assert tripoint("run", *job, "--simulate").status == 0
+    assert failed(tripoint("refit", "last", "--exclude", "3-40", "--reason", "doubt", "--json").json) == {
+        "zero"
+    }
