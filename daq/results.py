@@ -32,7 +32,7 @@ def result_of(store: Store, run_id: str) -> Result | None:
     return Result.model_validate_json(stored) if stored else None
 
 
-def _current_result(store: Store, run: Run) -> Result | None:
+def current_result(store: Store, run: Run) -> Result | None:
     """A killed run has one only after `refit`: any from before it was resumed no longer describes it."""
     if run.outcome == "running":
         return None
@@ -53,7 +53,7 @@ def unsafe_sources(store: Store, run_id: str) -> list[str]:
 
 def summary(store: Store, run: Run) -> dict[str, Any]:
     """What `show --json` prints."""
-    result = _current_result(store, run) or Result()
+    result = current_result(store, run) or Result()
     report = report_path(store, run.id) if store.path else None
     return {
         "run": run.id,
@@ -110,7 +110,7 @@ def refit(store: Store, run_id: str) -> bool:
     run = _ended(store, run_id)
     record = load_record(store, run.id)
     result = evaluate(record)
-    if (stored := _current_result(store, run)) and stored.model_dump_json() == result.model_dump_json():
+    if (stored := current_result(store, run)) and stored.model_dump_json() == result.model_dump_json():
         return True
     outcome: Outcome | None = None
     if run.outcome in ("passed", "failed"):

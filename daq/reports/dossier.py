@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 
 from daq.analysis.facts import Facts, Known
 from daq.analysis.result import Result
-from daq.results import result_of
+from daq.results import current_result
 from daq.store.database import Store
 from daq.store.rows import Event, Exclusion, Run
 from daq.store.runs import count_readings, find_run, read_events, read_exclusions
@@ -60,7 +60,7 @@ class Dossier:
 def load_dossier(store: Store, run_id: str) -> Dossier:
     """A result from before a run was resumed no longer describes it, and is left out."""
     run = find_run(store, run_id)
-    result = None if run.outcome in ("running", "interrupted") else result_of(store, run.id)
+    result = current_result(store, run)
     with store.reading() as connection:
         evaluated = connection.scalar(select(func.max(evaluations.c.utc)).where(evaluations.c.run == run.id))
     return Dossier(
