@@ -104,15 +104,15 @@ def command(
         study = replace(study, history=study.screened(about))
     result = document(study) | source.account
     if plot:
-        from daq.reports.drift_plot import drift_plot
-        from daq.reports.fit_plot import require_plot_format
+        from daq.reports.drift_plot import save_drift_plot
 
-        require_plot_format(plot)
-        write_whole(plot, drift_plot(study, plot.suffix))
+        save_drift_plot(study, plot)
+        say(f"Wrote {plot}.")
     if xml:
         from daq.reports.drift_xml import drift_xml
 
         write_whole(xml, drift_xml(result))
+        say(f"Wrote {xml}.")
     emit(result, lambda: summary(study, result))
 
 
@@ -147,6 +147,11 @@ def _from_register(name: str, room: Sequence[str]) -> Source:
     from procedures.bench.watch import ROOM_UNITS
 
     standing = registered(name, otherwise=f'There is no file "{name}".')
+    if standing.current and standing.current.finding.sensor:
+        raise BadInput(
+            f"{name} is a thermometer, whose calibrations are curves, and drift follows one value. "
+            "Put a value such as R(TPW) in a file with its dates, and give that."
+        )
     if standing.study is None:
         raise BadInput(f"{name} has no accepted calibration with a value. See `tripoint items show`.")
     conditions = {key.lower(): value for key, _, value in (each.partition("=") for each in room)}

@@ -7,6 +7,7 @@ from typing import Any
 from daq.cli.output import table
 from daq.drift.history import day
 from daq.drift.study import Study
+from daq.intake.units import measure
 from fitting.rounding import plus_minus, rounded
 
 
@@ -32,9 +33,18 @@ def _model(study: Study, result: Mapping[str, Any]) -> str:
     origin = day(history.when(study.forecast.curve.shape.origin))
     return (
         f"{history.name}: {len(kept)} calibrations, {day(kept[0].when)} to {day(kept[-1].when)}\n"
-        f"Drift at the last: {_with_u(*study.rate, unit)} per year (standard uncertainty)\n\n"
+        f"Drift at the last: {_with_u(*study.rate, unit)} per year{_in_ppm(study)} (standard uncertainty)\n\n"
         f"{result['equation']}, with t in years and t0 = {origin}\n{table([], rows)}"
     )
+
+
+def _in_ppm(study: Study) -> str:
+    """The rate as a part of the value, unless that is itself a deviation or has an arbitrary zero."""
+    (rate, u), value = study.rate, abs(study.history.kept[-1].value)
+    base, _ = measure(study.history.unit) or ("", 1.0)
+    if base in ("1", "°C", "°F") or not abs(rate) < 1e-3 * value:
+        return ""
+    return f", or {_with_u(1e6 * rate / value, 1e6 * u / value, 'ppm')} per year"
 
 
 def _with_u(value: float, u: float, unit: str) -> str:

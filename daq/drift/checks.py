@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from decimal import Decimal
 
 from daq.drift.history import day
 from daq.drift.study import Study
 from fitting.drift.departures import LEAST_DOF, Departure, departures
 from fitting.drift.forecast import HORIZON_YEARS
+from fitting.drift.history import History
 from fitting.rounding import plus_minus
 from fitting.verdict import Check
 
@@ -35,7 +37,7 @@ def _history(study: Study) -> Iterator[Check]:
 
 def _residuals(study: Study) -> Iterator[Check]:
     curve = study.forecast.curve
-    found = {departure.kind: departure for departure in departures(curve)}
+    found = {each.kind: each for each in departures(curve) if abs(each.size) > _by_rounding(curve.history)}
     for name in ("step", "outlier", "trend"):
         if curve.dof < LEAST_DOF:
             yield Check(name, "skipped", "Too few calibrations to judge.")
@@ -43,6 +45,17 @@ def _residuals(study: Study) -> Iterator[Check]:
             yield Check(name, "warn", _describe(found[name], study))
         else:
             yield Check(name, "pass")
+
+
+def _by_rounding(history: History) -> float:
+    """The departure that rounding can make, as rounded values often lie on a line by chance.
+
+    It is two of the last digit, and never more than the least stated uncertainty, since a last 0 is not seen.
+    """
+    if history.u is None:
+        return 0.0
+    last_digit = min(int(Decimal(f"{value:.14g}").as_tuple().exponent) for value in history.values)
+    return min(2 * 10.0**last_digit, float(history.u.min()))
 
 
 def _describe(departure: Departure, study: Study) -> str:

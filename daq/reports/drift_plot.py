@@ -1,9 +1,9 @@
 """A standard's history, its drift curve with the bands, the predictions and the tolerance."""
 
-import io
 import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from matplotlib.figure import Figure
 
 from daq.drift.history import Calibration, When, day
 from daq.drift.study import Study
+from daq.reports.plot_files import ALARM, CURVE, DATA, MUTED, PREDICTED, save_plot
 
-_DATA, _CURVE, _PREDICTED, _ALARM, _MUTED = "#1a1a1a", "#0072b2", "#009e73", "#d55e00", "#777777"
+
+def save_drift_plot(study: Study, path: Path) -> None:
+    save_plot(path, lambda: _figure(study))
 
 
-def drift_plot(study: Study, suffix: str) -> bytes:
-    """The plot as the content of a .png, .svg or .pdf file."""
+def _figure(study: Study) -> Figure:
     figure = Figure(figsize=(9, 6.2), layout="constrained")
     values, residuals = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     _draw_curve(values, study)
@@ -28,11 +30,11 @@ def drift_plot(study: Study, suffix: str) -> bytes:
     history = study.history
     unit = f" / {history.unit}" if history.unit else ""
     room = "".join(f", {name} = {value:.4g}" for name, value in study.forecast.curve.room.items())
-    values.set_title(f"{history.name}: {study.model}{room}", loc="left", parse_math=False)
-    values.set_ylabel(f"value{unit}", parse_math=False)
+    values.set_title(f"{history.name}: {study.model}{room}", loc="left")
+    values.set_ylabel(f"value{unit}")
     values.ticklabel_format(axis="y", useOffset=False)
-    residuals.set_ylabel(f"residual{unit}", parse_math=False)
-    residuals.axhline(0, color=_CURVE, linewidth=1)
+    residuals.set_ylabel(f"residual{unit}")
+    residuals.axhline(0, color=CURVE, linewidth=1)
     if isinstance(history.origin, datetime):
         locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
         residuals.xaxis.set_major_locator(locator)
@@ -40,9 +42,7 @@ def drift_plot(study: Study, suffix: str) -> bytes:
     for axes in (values, residuals):
         axes.grid(alpha=0.25)
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
-    content = io.BytesIO()
-    figure.savefig(content, format=suffix[1:].lower(), dpi=130)
-    return content.getvalue()
+    return figure
 
 
 def _leaves_in_view(study: Study) -> list[When]:
@@ -66,9 +66,9 @@ def _draw_curve(axes: Axes, study: Study) -> None:
     if forecast.knows_scale:
         for width, alpha, name in ((k * u, 0.12, "new value, 95 %"), (k * u_curve, 0.22, "curve, 95 %")):
             axes.fill_between(
-                times, centre - width, centre + width, color=_CURVE, alpha=alpha, lw=0, label=name
+                times, centre - width, centre + width, color=CURVE, alpha=alpha, lw=0, label=name
             )
-    axes.plot(times, centre, color=_CURVE)
+    axes.plot(times, centre, color=CURVE)
 
 
 def _draw_calibrations(values: Axes, residuals: Axes, study: Study) -> None:
@@ -82,10 +82,10 @@ def _draw_calibrations(values: Axes, residuals: Axes, study: Study) -> None:
     kept, left_out = history.kept, [each for each in history.calibrations if each.excluded]
     times, bars = _times(each.when for each in kept), None if curve.history.u is None else 2 * curve.history.u
     name = "calibration" if bars is None else "calibration ± 2u"
-    _points(values, times, [*map(referred, kept)], bars, "o", _DATA, name)
-    _points(residuals, times, curve.residuals.tolist(), bars, "o", _DATA, "")
+    _points(values, times, [*map(referred, kept)], bars, "o", DATA, name)
+    _points(residuals, times, curve.residuals.tolist(), bars, "o", DATA, "")
     _points(
-        values, _times(e.when for e in left_out), [*map(referred, left_out)], None, "x", _ALARM, "left out"
+        values, _times(e.when for e in left_out), [*map(referred, left_out)], None, "x", ALARM, "left out"
     )
 
 
@@ -93,11 +93,11 @@ def _draw_questions(axes: Axes, study: Study) -> None:
     predicted = [each for _, each in study.predictions]
     bars = [each.expanded for each in predicted] if study.forecast.knows_scale else None
     _points(
-        axes, _times(study.at), [each.value for each in predicted], bars, "D", _PREDICTED, "prediction ± U"
+        axes, _times(study.at), [each.value for each in predicted], bars, "D", PREDICTED, "prediction ± U"
     )
     if new := study.new:
         _points(
-            axes, _times([new.when]), [new.value], [new.expanded], "s", _ALARM, f"new, En = {study.en:+.2f}"
+            axes, _times([new.when]), [new.value], [new.expanded], "s", ALARM, f"new, En = {study.en:+.2f}"
         )
     if study.limits:
         bottom, top = axes.get_ylim()
@@ -108,9 +108,9 @@ def _draw_questions(axes: Axes, study: Study) -> None:
             if math.isfinite(v) and bottom - reach < v < top + reach
         ]
         for index, limit in enumerate(near):
-            axes.axhline(limit, color=_ALARM, linestyle="--", linewidth=1, label="" if index else "tolerance")
+            axes.axhline(limit, color=ALARM, linestyle="--", linewidth=1, label="" if index else "tolerance")
     for when in _leaves_in_view(study):
-        axes.axvline(_times([when])[0], color=_MUTED, linestyle=":", label=f"leaves tolerance {day(when)}")
+        axes.axvline(_times([when])[0], color=MUTED, linestyle=":", label=f"leaves tolerance {day(when)}")
 
 
 def _points(

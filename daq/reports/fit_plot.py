@@ -3,28 +3,18 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from daq.errors import BadInput
+from daq.reports.plot_files import ALARM, CURVE, DATA, MUTED, save_plot
 from fitting import Fit
 from fitting.arrays import Array
 
-FORMATS = (".png", ".svg", ".pdf")
-_DATA, _CROWD, _CURVE, _ALERT = "#1f2933", "#8794a1", "#0b6bcb", "#c2410c"
 _FEW = 300  # Points that can be told apart, each with its error bar.
 
 
-def require_plot_format(path: Path) -> None:
-    if path.suffix.lower() not in FORMATS:
-        raise BadInput(f"{path}: a plot is written as {', '.join(FORMATS)}. Use one of these extensions.")
-
-
 def save_fit_plot(fit: Fit, path: Path, x_label: str, y_label: str, probability: float = 0.95) -> None:
-    require_plot_format(path)
-    with rc_context({"text.parse_math": False}):  # A $ in a heading is only a $.
-        fit_figure(fit, x_label, y_label, probability).savefig(path, dpi=150)
+    save_plot(path, lambda: fit_figure(fit, x_label, y_label, probability))
 
 
 def fit_figure(fit: Fit, x_label: str, y_label: str, probability: float = 0.95) -> Figure:
@@ -47,11 +37,11 @@ def fit_figure(fit: Fit, x_label: str, y_label: str, probability: float = 0.95) 
         for label, half, alpha in bands if fit.determined and fit.x.ndim == 1 else ():
             if np.isfinite(half).all():
                 axes.fill_between(
-                    grid, centre - half, centre + half, color=_CURVE, alpha=alpha, lw=0, label=label
+                    grid, centre - half, centre + half, color=CURVE, alpha=alpha, lw=0, label=label
                 )
         _draw_points(axes, fit, along, values)
         axes.plot(
-            grid, centre, color=_CURVE, linewidth=1.3, label=f"{fit.model} ({fit.method})"[:60], zorder=3
+            grid, centre, color=CURVE, linewidth=1.3, label=f"{fit.model} ({fit.method})"[:60], zorder=3
         )
         axes.grid(alpha=0.25)
     upper.set_ylabel(y_label)
@@ -60,17 +50,17 @@ def fit_figure(fit: Fit, x_label: str, y_label: str, probability: float = 0.95) 
     if fit.determined:
         upper.set_title(fit.equation if len(fit.equation) <= 100 else fit.model[:100], fontsize=10)
     else:
-        upper.set_title("Not determined: do not use this fit", color=_ALERT)
+        upper.set_title("Not determined: do not use this fit", color=ALARM)
     return figure
 
 
 def _draw_points(axes: Axes, fit: Fit, x: Array, y: Array) -> None:
     if fit.n > _FEW:
-        axes.plot(x, y, ".", color=_CROWD, markersize=2, zorder=0.5, rasterized=True, label="readings")
+        axes.plot(x, y, ".", color=MUTED, markersize=2, zorder=0.5, rasterized=True, label="readings")
     else:
         label = "readings" if fit.uy is None else "readings ± u"
         axes.errorbar(
-            x, y, fit.uy, fmt="o", color=_DATA, markersize=3.5, elinewidth=0.8, label=label, zorder=4
+            x, y, fit.uy, fmt="o", color=DATA, markersize=3.5, elinewidth=0.8, label=label, zorder=4
         )
     if far := list(fit.discounted):
-        axes.plot(x[far], y[far], "o", color=_ALERT, fillstyle="none", markersize=9, label="discounted")
+        axes.plot(x[far], y[far], "o", color=ALARM, fillstyle="none", markersize=9, label="discounted")

@@ -110,7 +110,7 @@ def run_demo(
         firings, alerts = ledger.recent(_JOB, 1000)[::-1], recent_alerts(scratch, 1000)[::-1]
     assert standard.knocked is not None
     story = Story(store, standing_of(store, item), firings, alerts, standard.knocked, standard.ohms)
-    write_whole(story.plot_path, story.plot())
+    story.save_plot()
     return story.document(), story.text(), story.as_designed
 
 

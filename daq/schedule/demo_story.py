@@ -10,7 +10,7 @@ from typing import Any
 from daq.cli.output import table
 from daq.drift.study import NewCalibration
 from daq.register.standing import Standing
-from daq.reports.drift_plot import drift_plot
+from daq.reports.drift_plot import save_drift_plot
 from daq.results import summary
 from daq.schedule.ledger import Firing
 from daq.store.database import Store
@@ -59,7 +59,7 @@ class Story:
     def plot_path(self) -> Path:
         return self.store.folder("reports") / f"{self.standing.item.id}-drift.png"
 
-    def plot(self) -> bytes:
+    def save_plot(self) -> None:
         """The held result is drawn against the prediction, with its En."""
         study, held = self.standing.study, self.standing.history[-1].finding
         assert study is not None
@@ -68,7 +68,7 @@ class Story:
             study.history, name=f"{study.history.name} (SIMULATED)", calibrations=tuple(earlier)
         )
         new = NewCalibration(last.when, last.value, held.U or 0)
-        return drift_plot(replace(study, history=history, new=new), ".png")
+        save_drift_plot(replace(study, history=history, new=new), self.plot_path)
 
     def document(self) -> dict[str, Any]:
         return summary(self.store, find_run(self.store, self.history[-1]["run"])) | {

@@ -1,4 +1,5 @@
 import math
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -161,3 +162,30 @@ def test_the_history_is_never_overwritten(tripoint, write):
     before = path.read_bytes()
     assert tripoint("drift", path, "--xml", path).status == 2
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("second", "u", "expected"),
+    [("10.000016", 2.5e-6, "pass"), ("10.000016", 2.5e-7, "warn"), ("10.000019", 2.5e-5, "warn")],
+)
+def test_rounding_alone_is_no_outlier(tripoint, write, second, u, expected):
+    ohms = ["10.000013", second, "10.000017", "10.000019"]  # But for the second, exactly on a line.
+    path = write([*map(on, [0, 365, 730, 1095])], ohms, "date,R (Ω),u", [u] * 4)
+    assert status(tripoint("drift", path, *COLUMNS, "--uy", "u", "--json").json, "outlier") == expected
+
+
+@pytest.mark.parametrize(("unit", "relative"), [("Ω", True), ("°C", False), ("ppm", False)])
+def test_the_rate_is_also_in_ppm_where_that_means_something(tripoint, write, unit, relative):
+    shown = tripoint("drift", write(header=f"date,R ({unit})"), *COLUMNS).out
+    found = re.search(r", or (\S+) ± \S+ ppm per year", shown)
+    assert bool(found) == relative
+    assert not found or float(found[1]) == pytest.approx(0.02, rel=0.02)  # 2 µΩ a year in 100 Ω.
+
+
+@pytest.mark.parametrize("command", [["drift"], ["fit", "--model", "line"]])
+def test_a_plot_gets_its_folder_and_never_replaces_a_store(tripoint, write, tmp_path, command):
+    plotting = (*command, write(header="date,R ($^$)"), "--x", "1", "--y", "2", "--plot")
+    assert tripoint(*plotting, tmp_path / "new" / "plot.svg").status == 0
+    assert "<svg" in (tmp_path / "new" / "plot.svg").read_text("utf-8")
+    (store := tmp_path / "store.png").write_bytes(b"SQLite format 3\0")
+    assert (tripoint(*plotting, store).status, store.read_bytes()) == (2, b"SQLite format 3\0")
