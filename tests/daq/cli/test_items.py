@@ -26,6 +26,10 @@ AS_SAVED = {
         ";;;;;;\n"
         "R1;14.03.2023;1,000006;mOhm;1,5;E-23;12 months\nZ1;25.06.2023;10,00001;V;0,5;V-7;2 years\n"
     ).encode("cp1252"),
+    "other German headings": CLEAN.replace(
+        CLEAN.splitlines()[0],
+        "Inventar-Nr.,Kalibriert am,Istwert,Einheit,U (ppm),k-Faktor,Zertifikatsnummer,Kalibrierintervall",
+    ),
     "columns reversed": "\n".join(",".join(line.split(",")[::-1]) for line in CLEAN.splitlines()).replace(
         "ppm", "PPM"
     ),
@@ -192,3 +196,11 @@ def test_a_workbook_may_mix_typed_cells_with_text_and_standards_with_instruments
         1.0021,
     ]
     assert tripoint("items", "show", "DMM", "--json").json["due"] == "2026-01-02"
+
+
+def test_the_drift_of_a_thermometer_is_refused_with_the_reason(tripoint):
+    tripoint("items", "add", "T1", "--kind", "sensor", "--sensor", "its90:8")
+    curve = ("--coefficients", "rtpw=25.5,a=-1.2e-4,b=-1e-5", "--uncertainty", "1.5 mK", "--k", "2")
+    assert tripoint("items", "record", "T1", "--date", "2025-02-03", *curve).status == 0
+    refused = tripoint("drift", "T1")
+    assert (refused.status, "is a thermometer" in refused.err) == (2, True)
