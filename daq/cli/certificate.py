@@ -18,9 +18,15 @@ from daq.files import write_whole
 from daq.reports.dossier import load_dossier
 from daq.store.runs import find_run
 
-command = typer.Typer(rich_markup_mode=None, help="Issue, list and fetch certificates.", no_args_is_help=True)
+command = typer.Typer(rich_markup_mode=None, help="Issue, list and fetch certificates.")
 
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE")]
+
+
+@command.callback(invoke_without_command=True)
+def _list_by_default(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        list_all()
 
 
 @command.command("issue")

@@ -19,6 +19,8 @@ from procedures.plan import load_plan
 from procedures.problems import suggestion
 from procedures.ready import JOBS, files_of
 
+_BY_DESIGN = "The demo went as designed: the measurement is sound, and found an item outside its limits."
+
 
 def command(
     name: Annotated[
@@ -62,7 +64,9 @@ def _job(store: Store, job: str, simulation: Simulation) -> tuple[dict[str, Any]
     result = result_of(store, run.id)
     # A sound calibration that finds a probe out of tolerance is a job well done.
     as_designed = run.outcome == "failed" and not simulation.faults and result is not None and result.sound
-    return summary(store, run), run_text(store, run), 0 if as_designed else EXIT_STATUS[run.outcome]
+    if as_designed:
+        return summary(store, run), f"{run_text(store, run)}\n\n{_BY_DESIGN}", 0
+    return summary(store, run), run_text(store, run), EXIT_STATUS[run.outcome]
 
 
 def _recalibration(store: Store, simulation: Simulation) -> tuple[dict[str, Any], str, int]:

@@ -83,8 +83,8 @@ class News:
         """That it is soon due, that it has expired, and that it is drifting out of tolerance: each once."""
         name, now, due = standing.item.id, self._clock.now(), standing.due
         if due and due - now <= within:
-            what = "has expired" if now.date() > due.date() else "is soon due"
-            message = f"It is calibrated until {due:%Y-%m-%d}. After that it cannot serve as a reference."
+            what, holds = ("has expired", "held") if now.date() > due.date() else ("is soon due", "holds")
+            message = f"Its calibration {holds} until {due:%Y-%m-%d}. An expired item is no reference."
             self._tell(f"{what} {name} {due:%F}", "due_soon", f"{name} {what}", message, item=name)
         if not standing.out_of_tolerance and standing.leaves and standing.leaves - now <= within:
             message = (

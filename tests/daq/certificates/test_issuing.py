@@ -60,6 +60,7 @@ def test_a_certificate_is_issued_fetched_and_replaced(real, tripoint, tmp_path):
     assert f"replaces {first}" in pages_of(certificate_file(store, second, ".pdf"))[0]
     assert select(certificate_file(store, second, ".xml"), "//dcc:replacedUniqueIdentifier/text()") == [first]
     listed = tripoint("certificate", "list", "--json").json
+    assert tripoint("certificate", "--json").json == listed
     assert [(each["number"], each["replaced_by"]) for each in listed] == [(second, None), (first, second)]
     assert "has been replaced" in tripoint("certificate", "get", first, "--output", file).err
     assert file.read_bytes() == original

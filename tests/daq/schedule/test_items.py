@@ -107,3 +107,4 @@ def test_a_reference_is_announced_when_soon_due_and_again_when_it_has_expired(la
         lookout.watch_register(lab.keeper.in_force.timetable)
     told = [(alert["utc"][5:10], alert["subject"]) for alert in lab.alerts]
     assert told == [("01-31", f"{ITEM} is soon due"), ("03-02", f"{ITEM} has expired")]
+    assert "held until 2026-03-01" in lab.alerts[-1]["message"]
