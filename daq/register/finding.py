@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, model_validator
@@ -15,6 +15,8 @@ from fitting.scales.names import sensor
 
 Status = Literal["accepted", "restarted", "held", "rejected", "superseded"]
 """`restarted` is accepted, and begins the drift history anew; `superseded`, by a later evaluation."""
+
+_LONGEST_RUN = timedelta(days=30)
 
 
 def in_utc(moment: datetime) -> datetime:
@@ -74,6 +76,10 @@ class Finding(Calibration, allow_inf_nan=False):
         """Whether both are one certificate, however it was typed."""
         numbered_apart = self.certificate and other.certificate and self.certificate != other.certificate
         return not (self.run or other.run or numbered_apart) and self.when == other.when
+
+    def restates(self, own: "Finding") -> bool:
+        """Whether this certificate is of that run, to every digit. It bears the run's last day."""
+        return bool(own.run) and abs(self.when - own.when) < _LONGEST_RUN and own.has_same_numbers(self)
 
     def has_same_numbers(self, other: "Finding") -> bool:
         def numbers(finding: Finding) -> tuple[object, ...]:

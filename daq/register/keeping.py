@@ -79,6 +79,8 @@ def enter_certificate(
     if item in finding.against:
         raise BadInput(f"{item} cannot have been calibrated against itself. Name its reference.")
     _require_comparable(standing, finding)
+    if any(finding.restates(entry.finding) for entry in standing.history):
+        return None
     twins = [entry for entry in standing.history if entry.finding.is_same_occasion(finding)]
     if any(entry.id == finding.id_for(item) for entry in twins):
         return None

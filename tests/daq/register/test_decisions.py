@@ -158,3 +158,11 @@ def test_soon_due_lists_the_most_urgent_first(store):
     register(store, "retired", [(2, 0)], interval="1 year", retired=True)
     add_item(store, {"id": "never"}, "test", NOW)
     assert [each.item.id for each in soon_due(store, NOW)] == ["overdue", "soon"]
+
+
+def test_a_runs_own_certificate_does_not_count_twice(store, tripoint, tmp_path, drifting):
+    run = calibrate(store, shunt_plan(tmp_path, 8))
+    tripoint("report", run, "--output", tmp_path / "dcc.xml")
+    imported = tripoint("items", "import", tmp_path / "dcc.xml", "--json").json
+    assert (imported["calibrations"], imported["known"]) == ([], 1)
+    assert len(standing_of(store, SHUNT).history) == 5

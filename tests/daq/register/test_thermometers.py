@@ -85,6 +85,7 @@ def test_a_run_travels_to_another_register_as_a_dcc_and_stays_simulated(store, p
     )
     assert there["values"] == approx(here["values"], abs=1e-4)
     assert "SIMULATED" in there["warnings"][0]
+    assert tripoint("items", "import", dcc, "--item", item, "--json").json["known"] == 1
     tripoint("items", "add", item, "--store", tmp_path / "real.db")
     assert (
         "never mixed" in tripoint("items", "import", dcc, "--item", item, "--store", tmp_path / "real.db").err
