@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Literal
@@ -19,8 +19,9 @@ from daq.drift.sheet import Sheet
 from daq.drift.study import Limits, NewCalibration, Study
 from daq.errors import BadInput
 from daq.files import write_whole
-from daq.intake import Column, TableOptions, read_table
+from daq.intake import Column, Table, TableOptions, read_table
 from daq.intake.dates import parse_date
+from daq.register.headings import field_of
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,12 @@ def command(
     """Predict a standard's value, with its uncertainty, from its calibration history."""
     if any(path and path.resolve() == Path(file).resolve() for path in (plot, xml)):
         raise BadInput(f"{file} holds the history, and is not overwritten. Choose another name.")
-    if x or y or uy or file == "-" or Path(file).is_file():
+    if x or y or file == "-" or Path(file).is_file():
         source = _from_file(file, layout, x, y, uy, k, room or [])
+    elif uy or k != 1:
+        raise BadInput(
+            f'There is no file "{file}", and an item has its uncertainties: leave out --uy and --k.'
+        )
     else:
         source = _from_register(file, room or [])
     history = _without(source, since, exclude or [])
@@ -135,11 +140,23 @@ def _from_file(
     conditions = [each.partition("=") for each in room]
     chosen = table.select(x, y, *([uy] if uy else []), *(name for name, _, _ in conditions))
     sheet = Sheet(file, chosen, k if uy else None)
-    for sentence in (*chosen.sentences(), *sheet.notes):
+    for sentence in (*chosen.sentences(), *sheet.notes, *_mixed_items(table)):
         say(sentence)
     wanted = zip(sheet.room, conditions, strict=True)
     predict_at = {column.name: column.value_of(value) for column, (_, _, value) in wanted if value}
     return Source(sheet.history, sheet.when, sheet.value, predict_at, {"input": chosen.to_dict()})
+
+
+def _mixed_items(table: Table) -> Iterator[str]:
+    """A laboratory's list of certificates is no history of one standard. Mere row ids never repeat."""
+    for index, heading in enumerate(table.names):
+        if field_of(heading) == "item":
+            names = [name for cell in table.texts(index) if (name := cell.strip()) not in ("", heading)]
+            if 1 < len(set(names)) < len(names):
+                yield (
+                    f'Warning: "{heading}" names {len(set(names))} items, and all are fitted as one. Enter '
+                    "them with `tripoint items import`, then use `tripoint drift ITEM`."
+                )
 
 
 def _from_register(name: str, room: Sequence[str]) -> Source:
@@ -193,9 +210,10 @@ def _limits(
         if low is None and high is None:
             return None
         return Limits(source.value(low) if low else -math.inf, source.value(high) if high else math.inf)
-    if nominal is None or tolerance is None or low or high:
+    own = (source.limits.low + source.limits.high) / 2 if source.limits else None
+    centre = source.value(nominal) if nominal else own
+    if centre is None or tolerance is None or low or high:
         raise BadInput("Give the tolerance as --nominal with --tolerance, or else as --min and --max.")
-    centre = source.value(nominal)
     half_width = _size(source, tolerance.lstrip("±"), centre)
     return Limits(centre - half_width, centre + half_width)
 

@@ -14,40 +14,10 @@ from daq.intake import Selection, Table, TableOptions, read_table, units
 from daq.intake.headings import split_unit
 from daq.intake.numbers import decimal_mark, parse_number
 from daq.intake.options import DecimalMark, Unreadable
+from daq.register.headings import COVERAGE, HEADINGS, field_of, without_coverage
 from procedures.problems import suggestion
 from procedures.units import Amount
 
-_NUMBER = r"( ?(no|nr|number|nummer|id))?"
-HEADINGS = {
-    "item": rf"(item|asset|equipment|geräte?|prüfmittel|inventar){_NUMBER}|id|inventory (no|number)",
-    "date": r"((cal|calibration) )?date|calibrated( on)?|date of calibration|(kalibrier)?datum|kalibriert am",
-    "value": r"((measured|calibrated|certified) )?value|result|resistance|voltage|(mess|ist)?wert|widerstand",
-    "unit": r"units?|einheit",
-    "U": r"(expanded )?uncertainty|unc|u95|(erweiterte )?(mess)?unsicherheit",
-    "u": r"(standard|std) uncertainty|standard(mess)?unsicherheit",
-    "k": r"k( factor| faktor)?|coverage factor|erweiterungsfaktor",
-    "due": r"due( date)?|next (due|calibration)|valid until|expiry( date)?|expires|fällig( am)?|gültig bis",
-    "certificate": rf"((cal|calibration) )?(cert(ificate)?|kalibrierschein|zertifikats?){_NUMBER}",
-    "laboratory": r"lab(oratory)?|calibrated by|issued by|(kalibrier)?labor|kalibriert (von|durch)",
-    "reference": r"references?|against",
-    "traceability": r"traceability|traceable to|rückführung",
-    "temperature": r"(room |ambient |raum)?temp(erature?)?",
-    "humidity": r"(relative )?humidity|rh|(luft)?feuchte",
-    "pressure": r"(air )?pressure|(luft)?druck",
-    "sensor": r"sensor",
-    "coefficients": r"coefficients|koeffizienten",
-    "kind": r"kind",
-    "description": r"description|name|bezeichnung",
-    "manufacturer": r"manufacturer|make|hersteller",
-    "model": r"modell?",
-    "serial_number": rf"(serial|serien){_NUMBER}|s/?n",
-    "nominal": r"nominal( value)?|nennwert",
-    "tolerance": r"tolerance|toleranz",
-    "interval": r"((cal|calibration) |kalibrier)?intervall?",
-}
-"""Each field, and the headings that are taken for it. A bare U or u is told apart by its case."""
-
-_COVERAGE = re.compile(r"[,;]?\s*\bk\s*=\s*(\d+(?:[.,]\d+)?)[,;]?")
 _NOTHING = re.compile(r"|[-–—]+|n/?a|none|null", re.IGNORECASE)
 _LINES_TO_SEARCH = 30
 
@@ -79,7 +49,7 @@ class Cells:
     def _recognised(self, given: Mapping[str, int]) -> dict[str, int]:
         found: dict[str, int] = {}
         for index, heading in enumerate(self._table.names):
-            if (name := _field_of(heading)) and name not in given and index not in given.values():
+            if (name := field_of(heading)) and name not in given and index not in given.values():
                 if name in found:
                     raise BadInput(
                         f"{self.file}: columns {found[name] + 1} and {index + 1} could both be the {name}. "
@@ -114,7 +84,7 @@ class Cells:
     def is_aside(self, row: int) -> bool:
         """Whether the row is a repeated header, a comment or empty."""
         filled = {name: cell for name in self.columns if (cell := self.text(name, row))}
-        repeated = all(_field_of(cell) == name for name, cell in filled.items() if name in ("item", "date"))
+        repeated = all(field_of(cell) == name for name, cell in filled.items() if name in ("item", "date"))
         comment = self._first[row].startswith("#")
         return not filled or comment or (repeated and bool(filled.keys() & {"item", "date"}))
 
@@ -132,7 +102,7 @@ class Cells:
 
     def coverage_factor(self) -> float | None:
         """As the heading of U states it."""
-        stated = _COVERAGE.search(self._table.names[self.columns["U"]]) if "U" in self.columns else None
+        stated = COVERAGE.search(self._table.names[self.columns["U"]]) if "U" in self.columns else None
         return float(stated[1].replace(",", ".")) if stated else None
 
     def dates(self, name: str) -> dict[int, datetime]:
@@ -147,13 +117,13 @@ class Cells:
 
     def _heading_unit(self, name: str) -> str:
         if name not in self._units:
-            unit = split_unit(_without_coverage(self._table.names[self.columns[name]]))[1]
+            unit = split_unit(without_coverage(self._table.names[self.columns[name]]))[1]
             if not unit and not any(parse_number(cell, self._mark(name))[1] for cell in self._texts[name]):
                 # It may be in a row of units. One in a column beside the values is each row's own.
                 with suppress(BadInput):
                     if self.columns.get("unit") != self.columns[name] + 1:
                         unit = self._select(name).columns[0].unit
-            self._units[name] = _without_coverage(unit)
+            self._units[name] = without_coverage(unit)
         return self._units[name]
 
     def _select(self, name: str) -> Selection:
@@ -192,22 +162,11 @@ def tidy_unit(unit: str) -> str:
     return {"°C": "°C", "%rh": "%"}.get(base, spelt.replace("PPM", "ppm").replace("PPB", "ppb"))
 
 
-def _without_coverage(text: str) -> str:
-    return re.sub(r"[(\[]\s*[)\]]", "", _COVERAGE.sub("", text)).strip()
-
-
-def _field_of(heading: str) -> str | None:
-    name = split_unit(_without_coverage(heading))[0].strip()
-    words = re.sub(r"[\W_]+", " ", name.replace("/", "").replace("#", " no")).strip().lower()
-    known = (field for field, pattern in HEADINGS.items() if re.fullmatch(pattern, words))
-    return name if name in ("U", "u") else next(known, None)
-
-
 def _headed_table(file: str, layout: TableOptions, chosen: Mapping[str, str]) -> Table:
     """Among rows that are mostly text, only what it says tells the header from a title or a first entry."""
 
     def recognised(table: Table) -> int:
-        return sum(bool(_field_of(name)) or name in chosen.values() for name in table.names)
+        return sum(bool(field_of(name)) or name in chosen.values() for name in table.names)
 
     detected = read_table(file, layout)
     if layout.header_line is not None or file == "-" or not len(detected.lines):

@@ -189,3 +189,11 @@ def test_a_plot_gets_its_folder_and_never_replaces_a_store(tripoint, write, tmp_
     assert "<svg" in (tmp_path / "new" / "plot.svg").read_text("utf-8")
     (store := tmp_path / "store.png").write_bytes(b"SQLite format 3\0")
     assert (tripoint(*plotting, store).status, store.read_bytes()) == (2, b"SQLite format 3\0")
+
+
+@pytest.mark.parametrize(
+    ("names", "warned"), [("ABABABABAB", True), ("A" * 10, False), ("ABCDEFGHIJ", False)]
+)
+def test_a_file_of_several_items_is_not_fitted_in_silence(tripoint, write, names, warned):
+    done = tripoint("drift", write(header="date,R (Ω),ID", extra=names), *COLUMNS)
+    assert (done.status, "names 2 items" in done.err, "Warning" in done.err) == (0, warned, warned)

@@ -204,3 +204,11 @@ def test_the_drift_of_a_thermometer_is_refused_with_the_reason(tripoint):
     assert tripoint("items", "record", "T1", "--date", "2025-02-03", *curve).status == 0
     refused = tripoint("drift", "T1")
     assert (refused.status, "is a thermometer" in refused.err) == (2, True)
+
+
+def test_drift_takes_an_items_nominal_value_and_its_uncertainties(tripoint, imported):
+    imported(CLEAN)
+    tripoint("items", "set", "R1", "--nominal", "1 mohm", "--tolerance", "50 ppm")
+    limits = tripoint("drift", "R1", "--tolerance", "20ppm", "--json").json["tolerance"]
+    assert (limits["min"], limits["max"]) == approx((0.99998, 1.00002), abs=1e-12)
+    assert tripoint("drift", "R1", "--k", "2").status == 2

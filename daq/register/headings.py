@@ -1,0 +1,48 @@
+"""Which field of the register a column's heading names, in English or German."""
+
+import re
+
+from daq.intake.headings import split_unit
+
+_NUMBER = r"( ?(no|nr|number|nummer|id))?"
+HEADINGS = {
+    "item": rf"(item|asset|equipment|geräte?|prüfmittel|inventar){_NUMBER}|id|inventory (no|number)",
+    "date": r"((cal|calibration) )?date|calibrated( on)?|date of calibration|(kalibrier)?datum|kalibriert am",
+    "value": r"((measured|calibrated|certified) )?value|result|resistance|voltage|(mess|ist)?wert|widerstand",
+    "unit": r"units?|einheit",
+    "U": r"(expanded )?uncertainty|unc|u95|(erweiterte )?(mess)?unsicherheit",
+    "u": r"(standard|std) uncertainty|standard(mess)?unsicherheit",
+    "k": r"k( factor| faktor)?|coverage factor|erweiterungsfaktor",
+    "due": r"due( date)?|next (due|calibration)|valid until|expiry( date)?|expires|fällig( am)?|gültig bis",
+    "certificate": rf"((cal|calibration) )?(cert(ificate)?|kalibrierschein|zertifikats?){_NUMBER}",
+    "laboratory": r"lab(oratory)?|calibrated by|issued by|(kalibrier)?labor|kalibriert (von|durch)",
+    "reference": r"references?|against",
+    "traceability": r"traceability|traceable to|rückführung",
+    "temperature": r"(room |ambient |raum)?temp(erature?)?",
+    "humidity": r"(relative )?humidity|rh|(luft)?feuchte",
+    "pressure": r"(air )?pressure|(luft)?druck",
+    "sensor": r"sensor",
+    "coefficients": r"coefficients|koeffizienten",
+    "kind": r"kind",
+    "description": r"description|name|bezeichnung",
+    "manufacturer": r"manufacturer|make|hersteller",
+    "model": r"modell?",
+    "serial_number": rf"(serial|serien){_NUMBER}|s/?n",
+    "nominal": r"nominal( value)?|nennwert",
+    "tolerance": r"tolerance|toleranz",
+    "interval": r"((cal|calibration) |kalibrier)?intervall?",
+}
+"""Each field, and the headings that are taken for it. A bare U or u is told apart by its case."""
+
+COVERAGE = re.compile(r"[,;]?\s*\bk\s*=\s*(\d+(?:[.,]\d+)?)[,;]?")
+
+
+def without_coverage(text: str) -> str:
+    return re.sub(r"[(\[]\s*[)\]]", "", COVERAGE.sub("", text)).strip()
+
+
+def field_of(heading: str) -> str | None:
+    name = split_unit(without_coverage(heading))[0].strip()
+    words = re.sub(r"[\W_]+", " ", name.replace("/", "").replace("#", " no")).strip().lower()
+    known = (field for field, pattern in HEADINGS.items() if re.fullmatch(pattern, words))
+    return name if name in ("U", "u") else next(known, None)
