@@ -118,6 +118,9 @@ class Expansion:
             body = {schema.lone_key: body}
         body = self.substituted(body, place, scope)
         step = self._document.salvage(schema, body, place) if known == len(self._document.problems) else None
+        for key, value in body.items() if step is None and isinstance(body, dict) else ():
+            if isinstance(value, str) and value in scope and value not in self.used:
+                self._document.complain((*place, key), f"if the parameter is meant, write ${value}.")
         self.complete &= step is not None
         return step
 

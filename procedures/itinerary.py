@@ -32,6 +32,7 @@ class Stop:
     step: int
     site: Site
     label: str  # "Zn" or "bath.100°C"; a second visit is "Zn.2".
+    visit: int
     amperes: float | None
     zero_power: bool
 
@@ -129,7 +130,9 @@ def itineraries(steps: Iterable[Step], bench: Bench, requests: Sequence[Calibrat
             visits[name, label] += 1
             own = f"{label}.{visits[name, label]}" if visits[name, label] > 1 else label
             two = len(getattr(step, "currents", ())) == 2 and bench.channels[name].resistance is not None
-            stops.setdefault(name, []).append(Stop(number, site, own, step.amperes(bench, name), two))
+            stops.setdefault(name, []).append(
+                Stop(number, site, own, visits[name, label], step.amperes(bench, name), two)
+            )
     asked = {name: request for request in requests for name in request.thermometers}
     return {
         name: Itinerary(

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from procedures.document import Document
-from procedures.procedure import Procedure
 from procedures.problems import suggestion
+from procedures.procedure import Procedure
 from procedures.survey import Survey, Yield
 
 

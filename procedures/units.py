@@ -85,8 +85,6 @@ class Amount:
             raise ValueError(f'"{text}" has a comma. Write a decimal point, and no thousands separator.')
         if re.match(r"±|\+/?-", written):
             raise ValueError(f'"{written}" has two signs. Give one value; for a limit, a min and a max.')
-        if re.fullmatch(r"[^\W\d]\w*", written) and written.lower() not in ("nan", "inf", "infinity"):
-            raise ValueError(f'"{written}" is not a number with its unit. For a parameter, write ${written}.')
         if not match or not math.isfinite(float(match[1])) or re.match(r"[\d:_.']", match[2]):
             raise ValueError(f'"{written}" is not a finite number followed by its unit, such as "1.5 h".')
         amount = cls(float(match[1]), match[2])

@@ -157,6 +157,7 @@ class Calibration(Part):
     celsius: tuple[float, ...] = ()
     U_kelvins: tuple[float, ...] = ()
     k_along: tuple[float, ...] = ()
+    amperes: float | None = None  # The measuring current for which a curve holds, where that is known.
 
 
 class Section(Part):

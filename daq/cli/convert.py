@@ -77,6 +77,10 @@ def command(
 
         account = {"item": standing.item.id, "calibration": standing.current.id}
         warnings += cautions(standing)
+        if amperes := standing.current.finding.amperes:
+            warnings.append(
+                f"The curve of {name} is for readings at {amperes * 1e3:g} mA, not at zero power."
+            )
         if points := standing.current.finding.celsius:
             beyond = ~extrapolated & (np.abs(celsius - np.clip(celsius, min(points), max(points))) > _SLACK_K)
             extrapolated = extrapolated | beyond

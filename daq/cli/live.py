@@ -87,11 +87,14 @@ class Display(Observer):
 def panel(status: Status) -> Text:
     text = Text(printable(f"Step {status.step} of {status.steps}: {status.description}"), style="")
     text.stylize("bold")
-    text.append(f"\n{duration(status.elapsed)} gone, about {duration(status.seconds_left)} left")
+    left = f"{'at most' if status.at_most else 'about'} {duration(status.seconds_left)}"
+    text.append(f"\n{duration(status.elapsed)} gone, {left} left")
     if status.last_reading:
         text.append(printable(f"\nReading {status.readings}: {status.last_reading}"))
     if estimates := status.view.estimates:
-        text.append("\nFit: " + ", ".join(f"{e.name} {plus_minus(e.value, e.u, e.unit)}" for e in estimates))
+        text.append(
+            "\nFit, ± u: " + ", ".join(f"{e.name} {plus_minus(e.value, e.u, e.unit)}" for e in estimates)
+        )
     if status.view.checks:
         text.append("\nChecks:")
         for check in status.view.checks:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -70,6 +71,8 @@ def execute(arguments: Sequence[str]) -> int:
 
             logging.basicConfig()
             logging.getLogger("daq").setLevel(logging.DEBUG)
+        if options.json and not rest:
+            raise BadInput("Name a command. `tripoint --help` lists them.")
         status = _application(rest)(rest or ["--help"], prog_name="tripoint", standalone_mode=False)
         sys.stdout.flush()
     except (KeyboardInterrupt, typer.Abort):
@@ -139,7 +142,7 @@ def _tripoint(
 
 def _diagnose(error: Exception) -> tuple[int, str]:
     if isinstance(error, typer.TyperException):
-        return 2, f"{error.format_message()} See --help."
+        return 2, re.sub(r"(?<![.?])$", ".", error.format_message()) + " See --help."
 
     from sqlalchemy.exc import DBAPIError
 

@@ -88,7 +88,10 @@ def _section(section: Section, truth: dict[str, float]) -> list[str]:
 
 def _checks(result: Result) -> list[str]:
     checks = [*result.checks, *map(as_check, result.conformity)]
-    passed = ", ".join(dict.fromkeys(check.name for check in checks if check.status == "pass"))
+    names = list(dict.fromkeys(check.name for check in result.checks if check.status == "pass"))
+    if limits := [statement.decision == "pass" for statement in result.conformity]:
+        names.append(f"limits ({sum(limits)} of {len(limits)})")
+    passed = ", ".join(names)
     lines = ["", *_wrapped(f"Passed: {passed}")] if passed else [""]
     for status, word in (("warn", "Warning"), ("fail", "FAILED")):
         lines += [

@@ -19,7 +19,11 @@ _EVERY_SECONDS = 0.5  # Real ones, however fast the run's clock goes.
 class Progress:
     def __init__(self, plan: Plan, journal: Journal, observer: Observer) -> None:
         self._plan, self._journal, self._observer = plan, journal, observer
-        self._longest = [planned.step.seconds(plan.bench)[1] for planned in plan.steps]
+        spans = [planned.step.seconds(plan.bench) for planned in plan.steps]
+        self._longest = [most for _, most in spans]
+        self._last_open_ended = max(
+            (n for n, (least, most) in enumerate(spans, 1) if least < most), default=-1
+        )
         self._from_step = [*list(accumulate(reversed(self._longest)))[::-1], 0.0]
         self._due = 0.0
         self._began = 0.0
@@ -65,6 +69,7 @@ class Progress:
             description=self.description,
             elapsed=journal.elapsed(),
             seconds_left=max(left, 0) + self._from_step[journal.step],
+            at_most=journal.step + (view.seconds_left is not None) <= self._last_open_ended,
             readings=journal.readings,
             last_reading=shown,
             view=view,

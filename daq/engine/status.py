@@ -36,7 +36,8 @@ class Status(Part):
     steps: int
     description: str
     elapsed: float
-    seconds_left: float  # An estimate for the whole run.
+    seconds_left: float  # Of the whole run.
+    at_most: bool = False  # Whether that rests on a timeout, rather than on an estimate.
     readings: int
     last_reading: str
     view: View

@@ -52,9 +52,7 @@ class Sampler:
             late = self._session.elapsed() - self.began - slot * self._every
             if self._every and (missed := round(late / self._every)) > 0:
                 slot += missed
-                self._session.note(
-                    "gap", f"{duration(late)} late: {missed} points are skipped.", missed=missed
-                )
+                self._session.note("gap", f"{duration(late)} late; points skipped: {missed}.", missed=missed)
 
     def finish(self) -> None:
         self.trace.monitor.finish()

@@ -22,7 +22,8 @@ def perform(session: Session, planned: Planned, step: Series) -> None:
                 fitted, needed = monitor.fit, seconds_needed(step.until, monitor.fit, point.seconds)
             if point.seconds >= needed and monitor.n >= _FEWEST_POINTS:
                 break
-            sampler.seconds_left = min(needed - point.seconds, end - session.elapsed())
+            left = needed - point.seconds
+            sampler.seconds_left = left if left < end - session.elapsed() else None
         else:
             if step.until:
                 session.note("timeout", "The series reached its timeout.")

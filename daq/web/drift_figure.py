@@ -6,10 +6,8 @@ from datetime import UTC, datetime
 import numpy as np
 
 from daq.analysis.result import Figure, Layer, Panel, text
-from daq.drift.history import Calibration
+from daq.drift.history import YEAR, Calibration
 from daq.register.standing import Standing
-
-_YEAR_SECONDS = 365.25 * 86400
 
 
 def drift_figure(standing: Standing, now: datetime) -> Figure | None:
@@ -20,7 +18,7 @@ def drift_figure(standing: Standing, now: datetime) -> Figure | None:
     relative = nominal is not None and nominal.value > 0 and standing.unit not in ("°C", "K", "ppm", "%")
     zero, scale = (nominal.value, 1e6 / nominal.value) if nominal and relative else (0.0, 1.0)
     assert isinstance(history.origin, datetime)
-    origin = 1970 + history.origin.replace(tzinfo=UTC).timestamp() / _YEAR_SECONDS
+    origin = 1970 + history.origin.replace(tzinfo=UTC).timestamp() / YEAR.total_seconds()
 
     def placed(
         years: Iterable[float], values: Iterable[float], spread: Iterable[float] = ()

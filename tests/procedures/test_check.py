@@ -138,3 +138,8 @@ def test_an_editor_rejects_a_misspelt_step():
     assert not validator.is_valid(
         {"format": 1, "steps": [{"repeat": {"times": 2, "steps": [{"wiat": "1 s"}]}}]}
     )
+
+
+def test_a_parameter_without_its_dollar_sign_is_pointed_out(tripoint, tmp_path):
+    job = write_job(tmp_path, "parameters: {rest: 1 min}\nsteps: [wait: rest]")
+    assert "write $rest" in tripoint("check", *job).err

@@ -47,7 +47,7 @@ def test_a_quantity_as_people_write_it(written, unit, expected):
         ("50 a", "A", "not a known unit"),
         ("0,5 A", "A", "has a comma"),
         ("±20 ppm", "", "a min and a max"),
-        ("current", "A", r"write \$current"),
+        ("current", "A", "not a finite number"),
         ("1 000 A", "A", "not a finite number"),
         ("1:30", "s", "not a finite number"),
         (".nan A", "A", "not a finite number"),

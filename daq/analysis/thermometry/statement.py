@@ -67,6 +67,7 @@ class Statement:
         found = []
         for point in self.thermometer.observations:
             label, where = point.stop.label, site_name(point.stop.site)
+            where += f" ({point.stop.visit})" if point.stop.visit > 1 else ""
             values = self._quantities(label, where, point.celsius, point.signal, fitted=False)
             if self.thermometer.is_sprt:
                 ohms = self.thermometer.signal(self.thermometer.points[point.stop.step])
@@ -171,6 +172,7 @@ class Statement:
             celsius=tuple(celsius for celsius, _ in spread.table_rows),
             U_kelvins=tuple(value.U for value in spread.table_kelvins),
             k_along=tuple(value.k for value in spread.table_kelvins),
+            amperes=self.itinerary.stops[0].amperes,
         )
 
     def conformity(self) -> Iterator[Conformity]:
