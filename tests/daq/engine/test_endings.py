@@ -75,7 +75,9 @@ def test_a_stop_while_the_guardian_starts_switches_nothing_on(tripoint, tmp_path
     assert not any(event.data.get("amperes") for event in stored(read_events))
 
 
-def test_ctrl_c_ends_a_python_program_once_its_run_is_safe(tripoint, tmp_path, monkeypatch):
+def test_ctrl_c_ends_a_python_program_once_its_run_is_safe(tripoint, tmp_path, monkeypatch, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     before_step(monkeypatch, 2, lambda _: signal.raise_signal(signal.SIGINT))
     procedure, _, bench = write_job(tmp_path, HOLD)
     with pytest.raises(KeyboardInterrupt):

@@ -11,10 +11,12 @@ import pytest
 from sqlalchemy import update
 
 from daq.cli.main import execute
+from daq.clock import REAL_TIME
 from daq.results import result_of
 from daq.store import tables
 from daq.store.database import Store
 from daq.store.integrity import backup, digest
+from daq.store.rows import stamp
 from daq.store.runs import add_evaluation, append
 
 HOSTILE = '#panic("x") $x$ <b>&amp;</b> =1+1 ]]> \\ // {n}'
@@ -65,6 +67,6 @@ def amend_section(store, run, index=0, **fields):
 
 
 def add_event(store, run, kind, message, **data):
-    when = {"step": 1, "attempt": 1, "readings": 0, "utc": "2026-01-01T00:00:00+00:00", "elapsed": 0.0}
+    when = {"step": 1, "attempt": 1, "readings": 0, "utc": stamp(REAL_TIME.now()), "elapsed": 0.0}
     with store.writing() as connection:
         append(connection, tables.events, run, kind=kind, message=message, data=json.dumps(data), **when)

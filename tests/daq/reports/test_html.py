@@ -39,6 +39,7 @@ def test_a_source_that_may_be_on_comes_before_everything(finished):
 
 def test_a_run_that_was_killed_has_a_report_but_no_stale_result(finished):
     store, run = finished("shunt")
+    add_event(store, run, "resumed", "Resumed, and then killed.")
     amend(store, run, reseal=False, outcome="running", ended=None, seal=None)
     shown = words(page(store, run).body)
     assert "Interrupted" in shown
