@@ -94,7 +94,9 @@ def calibration_in(results: list[Element]) -> Calibration:
         return [each for result in results for each in found(result, path)]
 
     if own := every(f"dcc:results/dcc:result{typed('tripoint_calibration')}/dcc:data"):
-        return _as_tripoint_wrote(own[0])
+        currents = map(numbers_in, found(own[0], f"dcc:quantity{typed('gp_current')}"))
+        amperes = next((current.converted("A").values[0] for current in currents), None)
+        return _as_tripoint_wrote(own[0]).model_copy(update={"amperes": amperes})
     quantities = (
         "dcc:results/dcc:result/dcc:data/descendant::dcc:quantity[parent::dcc:list or ../parent::dcc:result]"
     )

@@ -114,6 +114,9 @@ def _calibration(calibration: Calibration, curves: Sequence[Curve], say: Languag
     if calibration.celsius:
         along = reals(calibration.celsius, "°C", calibration.U_kelvins, calibration.k_along)
         data.append(_quantity(text("Temperature"), say, along, "tripoint_range"))
+    if calibration.amperes:
+        current = real(calibration.amperes, "A")
+        data.append(_quantity(text("Measuring current"), say, current, "gp_current"))
     return _result(text("Calibration for the equipment register"), say, *data, kind="tripoint_calibration")
 
 
