@@ -8,7 +8,7 @@ demo: .venv/.run
 	$(BIN)/tripoint demo shunt
 
 test: .venv/.test
-	$(BIN)/pytest -q -n auto
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
