@@ -44,15 +44,17 @@ nav:
       - tutorials/sprt.md
       - tutorials/thermocouple.md
       - tutorials/pt100.md
+      - tutorials/thermistor.md
       - tutorials/digital-thermometer.md
+      - tutorials/transmitter.md
+      - tutorials/response-time.md
+      - tutorials/sweep.md
       - tutorials/recalibration.md
   - How to:
       - Measure:
           - how-to/connect.md
           - how-to/safety.md
           - how-to/dashboard.md
-          - how-to/sweep.md
-          - how-to/response-time.md
           - how-to/qualification.md
       - Certify:
           - how-to/certificates.md
@@ -80,6 +82,8 @@ nav:
           - reference/fixed-points.md
           - reference/comparison.md
           - reference/indicators.md
+          - reference/response-time.md
+          - reference/sweeps.md
           - reference/scales.md
       - Instruments:
           - reference/instruments.md

@@ -7,7 +7,7 @@ from daq.reports.blocks import Field, TableBlock
 from daq.reports.fields import NOT_ACCREDITED, distinct, factors_note, starred, stated_fields, words
 from daq.reports.kelvins import KELVINS
 from daq.reports.language import Language
-from daq.reports.numbers import percent
+from daq.reports.numbers import percent, prefixed
 from fitting.rounding import rounded
 
 DECISIONS = {
@@ -25,7 +25,12 @@ def decision(statement: Conformity) -> Text:
 
 
 def conformity_table(statements: Sequence[Conformity], language: Language) -> TableBlock:
-    """Lay out the statements. Values take no prefix here, so that they are in their requirements' unit."""
+    """Lay out the statements, each with its value in the unit of its requirement."""
+    prefixes = {
+        unit: prefixed((max(abs(each.value), each.U) for each in statements if each.unit == unit), unit)
+        for unit in {each.unit for each in statements}
+    }
+    statements = [_with_prefix(each, *prefixes[each.unit]) for each in statements]
     rules = "; ".join(dict.fromkeys(language(statement.rule) for statement in statements))
     classes = dict.fromkeys(filter(None, (each.requirement.words.get("name") for each in statements)))
     notes = [*map(_tolerance, classes)]
@@ -56,6 +61,20 @@ def conformity_table(statements: Sequence[Conformity], language: Language) -> Ta
         ],
         " ".join(map(language, notes)),
     )
+
+
+def _with_prefix(statement: Conformity, factor: float, unit: str) -> Conformity:
+    """Restate a value and its limits in a prefixed unit, unless the requirement is in a user's own words."""
+    if statement.unit in KELVINS or "unit" not in statement.requirement.words or factor == 1:
+        return statement
+    sizes = {
+        name: size * factor
+        for name in ("value", "U", "low", "high")
+        if (size := getattr(statement, name)) is not None
+    }
+    limits = {name: f"{sizes[name]:.10g}" for name in ("low", "high") if name in sizes}
+    requirement = statement.requirement.model_copy(update={"words": {**limits, "unit": unit}})
+    return statement.model_copy(update={**sizes, "unit": unit, "requirement": requirement})
 
 
 def _tolerance(name: str) -> Text:

@@ -1,0 +1,30 @@
+"""A statement of conformity shows its value and its limits in one unit."""
+
+from daq.evaluation.conformity import judge
+from daq.model.result import Value, verbatim
+from daq.reports.conformity_blocks import conformity_table
+from daq.reports.language import Language
+
+
+def columns(*statements):
+    table = conformity_table(statements, Language("en"))
+    return [([cell.replace("\u00a0", " ") for cell in each.cells], each.unit) for each in table.columns[1:4]]
+
+
+def measured(value, expanded, unit):
+    return Value(key="x", label=verbatim("x"), value=value, u=expanded / 2, U=expanded, k=2, unit=unit)
+
+
+def test_small_errors_and_their_limits_share_a_prefix():
+    errors = measured(4.6e-5, 6.1e-6, "V"), measured(2.84e-4, 4e-5, "V")
+    value, expanded, requirement = columns(judge(errors[0], -4e-4, 4e-4), judge(errors[1], None, 1e-3))
+    assert (value, expanded) == ((["46.0", "284"], "µV"), (["6.1", "40"], "µV"))
+    assert requirement[0] == ["−400 to 400 µV", "at most 1000 µV"]
+
+
+def test_a_tolerance_in_the_register_s_own_words_is_kept():
+    found = measured(0.01000003, 2e-8, "Ω")
+    value, _, requirement = columns(
+        judge(found, 0.0099999, 0.0100001, requirement=verbatim("0.01 Ω ± 10 ppm"))
+    )
+    assert (value, requirement[0]) == ((["0.010000030"], "Ω"), ["0.01 Ω ± 10 ppm"])
