@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitting.arrays import Array
 from fitting.errors import FitError
@@ -59,7 +60,7 @@ def step_response(seconds: Array, values: Array, shares: Sequence[float]) -> Ste
     reached, noise = (values - first) / step, noise / abs(step)
     earliest, latest = _bounds_of_start(seconds, reached, visible)
     start = (earliest + latest) / 2
-    earlier = np.argsort(abs(seconds - (start + 2 * seconds[-1]) / 3))[: len(values[end])]
+    earlier = _nearest(seconds, (start + 2 * seconds[-1]) / 3, len(values[end]))
     unsettled = abs(1 - float(reached[earlier].mean()))
     times = []
     for share in shares:
@@ -67,6 +68,11 @@ def step_response(seconds: Array, values: Array, shares: Sequence[float]) -> Ste
         of_means = math.sqrt(1 / points + (1 - share) ** 2 / len(before) + share**2 / len(earlier))
         times.append(ResponseTime(moment - start, noise * of_means / slope, share * unsettled / slope))
     return StepResponse(start, (latest - earliest) / 2, tuple(times), reached, unsettled)
+
+
+def _nearest(seconds: Array, moment: float, count: int) -> NDArray[np.intp]:
+    """Pick the readings nearest to a moment. Only a stable sort breaks ties alike on every processor."""
+    return np.argsort(abs(seconds - moment), kind="stable")[:count]
 
 
 def _noise(values: Array) -> float:
@@ -94,7 +100,7 @@ def _crossing(seconds: Array, reached: Array, share: float) -> tuple[float, floa
     """
     left = np.log(np.maximum(1 - reached, 1e-9) / (1 - share))
     rough = float(seconds[min(int(np.count_nonzero(left > 0)), len(seconds) - 1)])
-    near = np.argsort(abs(seconds - rough))[: max(_FEWEST, int(np.count_nonzero(abs(left) < 0.25)))]
+    near = _nearest(seconds, rough, max(_FEWEST, int(np.count_nonzero(abs(left) < 0.25))))
     weights = pseudoinverse((seconds[near] - rough)[:, None] ** np.arange(3))
     level, slope, bend = weights @ left[near]
     if not (slope < 0 and slope**2 > 4 * level * bend):

@@ -172,7 +172,7 @@ class ItemSnapshot(Part):
         return self.predicted.k or (self.predicted.U / u if u else NORMAL_COVERAGE_FACTOR)
 
     def _interpolated(self, along: tuple[float, ...], celsius: float) -> float:
-        order = np.argsort(self.celsius)
+        order = np.argsort(self.celsius, kind="stable")
         return float(np.interp(celsius, np.take(self.celsius, order), np.take(along, order)))
 
 

@@ -26,7 +26,7 @@ def least_absolute(basis: Array, target: Array) -> Array:
         weighted = basis.T / np.maximum(np.abs(residuals), 1e-6 * typical)
         guess = np.linalg.lstsq(weighted @ basis, weighted @ target)[0]
         residuals = target - basis @ guess
-    nearest, count = np.argsort(np.abs(residuals)), _DIRECT
+    nearest, count = np.argsort(np.abs(residuals), kind="stable"), _DIRECT
     basis = basis * (stretch := 1 / np.abs(basis).max())
     while True:
         near, far = nearest[:count], nearest[count:]

@@ -89,7 +89,7 @@ class PowerLoss(Loss):
         """√E(ψ²)/E(ψ′). ψ′ is unbounded at 0, so it is differenced over the Hall-Sheather bandwidth."""
         spare = len(z) - size
         if self.p == 1:  # The fit passes through `size` points, which say nothing of the scatter.
-            z = z[np.argsort(np.abs(z))[size:]]
+            z = z[np.argsort(np.abs(z), kind="stable")[size:]]
         width = 2.43 * spare ** (-1 / 3)
         if self.p == 1:
             width = max(width, 1.01 * float(np.abs(z).min()))

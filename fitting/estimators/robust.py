@@ -48,7 +48,7 @@ def solve_robust(
     unbiased = _scale(problem, whitened, PowerLoss(1.0))
     dispersion = unbiased * loss.dispersion(whitened / unbiased, size)
     far = np.flatnonzero(np.abs(whitened) > DISCOUNTED * scale)
-    worst_first = far[np.argsort(-np.abs(whitened[far]))]
+    worst_first = far[np.argsort(-np.abs(whitened[far]), kind="stable")]
     residuals = problem.linearise(theta)[0]
     solution = Solution(
         DoubleDouble.of(theta), residuals, problem.weighting, jacobian, Factor.of(jacobian), converged

@@ -92,7 +92,7 @@ class FormulaModel(Model):
         if self._left.text == "y":
             return response
         known = self.response(self._y)[0]
-        order = np.argsort(known)
+        order = np.argsort(known, kind="stable")
         y, damping = np.interp(response, known[order], self._y[order]), np.ones_like(response)
         for _ in range(200):
             value, slope = self.response(y)

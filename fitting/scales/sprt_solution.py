@@ -99,7 +99,7 @@ def calibration_terms(sprt: Sprt, w: Array) -> Array:
 
 def _require_determined(subrange: SubRange, celsius: Array, design: Array) -> None:
     # Repeats of one point differ by noise, which must not pass for the curve's shape.
-    order = np.argsort(celsius)
+    order = np.argsort(celsius, kind="stable")
     distinct = design[order[np.diff(celsius[order], prepend=-np.inf) > _SAME_POINT_KELVIN]]
     sizes = np.abs(distinct).max(axis=0, initial=0.0)
     if (sizes < 1e-5).any() or np.linalg.matrix_rank(distinct / sizes) < len(sizes):

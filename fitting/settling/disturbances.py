@@ -88,7 +88,7 @@ def _peaks(bins: Bins, first: Outline, least: float, most: float, step: float) -
     ridge = 1e-9 * np.sum(bins.u**-2.0) * np.eye(2)
     power = np.pad((along * np.linalg.solve(waves @ waves.mT + ridge, along)).sum(axis=(1, 2)), 1)
     peaks = np.flatnonzero((power[1:-1] >= power[:-2]) & (power[1:-1] >= power[2:]))
-    return np.asarray(counts[peaks[np.argsort(-power[1 + peaks])]], np.float64)
+    return np.asarray(counts[peaks[np.argsort(-power[1 + peaks], kind="stable")]], np.float64)
 
 
 def slow_noises(bins: Bins, least: float, most: float) -> Array:
