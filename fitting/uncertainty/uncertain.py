@@ -14,7 +14,9 @@ from fitting.uncertainty.combination import Combined, Distribution, Term, combin
 
 Evaluation = Literal["A", "B"]
 
-_DOMINANT_SHARE = 0.8  # Of a line's variance. With less, several errors add up to something near normal.
+# With less of a line's variance in one error, the sum is near normal. Two errors in the ratio 2:1 give
+# exactly 0.8, and rounding must not decide for them.
+_DOMINANT_SHARE = 0.8 - 1e-9
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,3 +59,11 @@ def test_each_result_of_a_set_may_have_its_own_degrees_of_freedom():
 def test_impossible_correlations_are_refused():
     with pytest.raises(FitError, match="correlations"):
         Uncertain.correlated([0, 0], [[1, 2], [2, 1]], "pair")
+
+
+def test_rounding_does_not_decide_the_distribution_of_a_line():
+    def line(u):
+        larger, smaller = (Uncertain.of(0, each, "Pulse", distribution="rectangular") for each in (2 * u, u))
+        return (larger + smaller).budget()[0]
+
+    assert {line(n / 997).distribution for n in range(1, 100)} == {"rectangular"}
