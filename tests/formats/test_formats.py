@@ -1,5 +1,7 @@
 """A store written by any released format opens whole, and says what it said then."""
 
+from contextlib import nullcontext
+
 import pytest
 from pytest import approx
 
@@ -12,9 +14,14 @@ NOISE = 1e-6  # Relative. Iterated fits and numerical derivatives differ a littl
 
 
 @pytest.fixture(params=FORMATS)
-def answers(request, tmp_path, monkeypatch):
-    monkeypatch.setenv("TRIPOINT_STORE", str(unpack_store(request.param, tmp_path)))
-    return released_answers(request.param)
+def number(request):
+    return request.param
+
+
+@pytest.fixture
+def answers(number, tmp_path, monkeypatch):
+    monkeypatch.setenv("TRIPOINT_STORE", str(unpack_store(number, tmp_path)))
+    return released_answers(number)
 
 
 def as_then(now, then):
@@ -49,11 +56,11 @@ def test_every_stored_result_is_shown_exactly_as_it_was(tripoint, answers):
             assert {name: shown[key][name] for name in then} == then, f"{run['name']}: {key}"
 
 
-def test_every_run_is_reported_and_evaluated_again_to_the_same_results(tripoint, answers, tmp_path):
-    changes = []
+def test_every_run_is_reported_and_evaluated_again_to_the_same_results(tripoint, number, answers, tmp_path):
+    changes, has_corrections = [], number == "1"
     for run in answers["runs"]:
         assert tripoint("report", run["run"], "--output", tmp_path / "report.html").status == 0
-        with without_thermometer_corrections():
+        with without_thermometer_corrections() if has_corrections else nullcontext():
             again = tripoint("refit", run["run"], "--json").json
         assert again["outcome"] == run["outcome"]
         assert not any(
@@ -62,7 +69,9 @@ def test_every_run_is_reported_and_evaluated_again_to_the_same_results(tripoint,
         changes += [
             f"{run['name']} ({run['run']}): {name} of {key} was {then[name]}, and is now {now}"
             for key, then in run["results"].items()
-            for name, expected in (within_noise(then) | corrected(run["name"], key, then)).items()
+            for name, expected in (
+                within_noise(then) | (corrected(run["name"], key, then) if has_corrections else {})
+            ).items()
             if (now := again["results"][key][name]) != expected
         ]
     assert not changes, "\n".join(changes)
