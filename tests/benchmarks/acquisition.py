@@ -1,6 +1,8 @@
 """What a committed, checked reading costs beside QCoDeS and beside a bare loop, all on one core.
 
 Each reads the same simulated 34401A, in another process, which answers without taking time to integrate.
+They take turns, for the same time each, and a ratio is the median of those within a round: so a disk or a
+machine whose speed wanders favours none. The stores are in TMPDIR, which must be on a real disk.
 """
 
 import io
@@ -13,7 +15,7 @@ import tempfile
 import time
 from contextlib import closing, redirect_stdout
 from pathlib import Path
-from statistics import median
+from statistics import median, quantiles
 
 import pyvisa
 
@@ -26,13 +28,21 @@ from simulators.server import serve
 from simulators.wiring import Wiring
 from simulators.world.steady import Steady
 
-READINGS, ROUNDS, SECONDS = 4000, 5, 4
+ROUNDS, SECONDS = 15, 2
 
 
 def _meter(ports):
     with serve("keysight-34401a", Wiring({1: Steady(1.0)}), VirtualClock()) as server:
         ports.put(server.port)
         time.sleep(3600)
+
+
+def _seconds_each(read):
+    began, count = time.perf_counter(), 0
+    while (seconds := time.perf_counter() - began) < SECONDS:
+        read()
+        count += 1
+    return seconds / count
 
 
 def bare(resource, folder):
@@ -43,10 +53,9 @@ def bare(resource, folder):
         closing(sqlite3.connect(folder / "bare.db", isolation_level=None)) as store,
     ):
         store.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE r (t, v)")
-        began = time.perf_counter()
-        for _ in range(READINGS):
-            store.execute("INSERT INTO r VALUES (?, ?)", (time.time(), float(meter.query("READ?"))))
-        return (time.perf_counter() - began) / READINGS
+        return _seconds_each(
+            lambda: store.execute("INSERT INTO r VALUES (?, ?)", (time.time(), float(meter.query("READ?"))))
+        )
 
 
 def qcodes(resource, folder):
@@ -65,11 +74,12 @@ def qcodes(resource, folder):
         measurement = Measurement(load_or_create_experiment("benchmark", "meter"))
         measurement.register_parameter(elapsed).register_parameter(volts, setpoints=[elapsed])
         with redirect_stdout(io.StringIO()), measurement.run() as saver:
-            began = time.perf_counter()
-            for _ in range(READINGS):
+
+            def read():
                 saver.add_result((elapsed, elapsed()), (volts, volts()))
                 saver.flush_data_to_database()
-            return (time.perf_counter() - began) / READINGS
+
+            return _seconds_each(read)
 
 
 def tripoint(resource, folder):
@@ -102,23 +112,31 @@ def start_up(*command):
     return time.perf_counter() - began
 
 
+def ratio(times, peers):
+    low, middle, high = quantiles(ours / theirs for ours, theirs in zip(times, peers, strict=True))
+    return f"{middle:.2f} ({low:.2f} to {high:.2f})"
+
+
 def main():
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     ports = multiprocessing.Queue()
     multiprocessing.Process(target=_meter, args=[ports], daemon=True).start()
     resource = f"TCPIP::127.0.0.1::{ports.get()}::SOCKET"
-    seconds = {contender: [] for contender in (bare, qcodes, tripoint)}
+    seconds = {contender: [] for contender in (bare, tripoint, qcodes)}
     for _ in range(ROUNDS):
         for contender, times in seconds.items():
             with tempfile.TemporaryDirectory() as folder:
                 times.append(contender(resource, Path(folder)))
-    peer = median(seconds[qcodes])
     rows = [
-        [each.__name__, f"{median(times) * 1e6:.0f}", f"{median(times) / peer:.2f}"]
+        [
+            each.__name__,
+            f"{median(times) * 1e6:.0f}",
+            *(ratio(times, seconds[peer]) for peer in (bare, qcodes)),
+        ]
         for each, times in seconds.items()
     ]
-    print(table(["", "µs a reading", "of QCoDeS"], rows))
+    print(table(["", "µs a reading", "of bare (quartiles)", "of QCoDeS (quartiles)"], rows))
     print(f"a write, then a query: {write_then_query(resource) * 1e3:.2f} ms (a Nagle stall is 40 ms)")
     script = Path(sys.executable).with_name("tripoint")
     pairs = [(start_up(script, "--help"), start_up(sys.executable, "-c", "import pyvisa")) for _ in range(15)]
