@@ -6,6 +6,7 @@ They are kept in order, and in a file beside the store, from which whoever next 
 import json
 import os
 import sqlite3
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,6 +22,7 @@ _INSERT = {
     for table, columns in _COLUMNS.items()
 }
 _BUSY_SECONDS = 0.1
+_RETRY_SECONDS = 0.001
 
 Row = tuple[object, ...]
 
@@ -34,6 +36,7 @@ class Backlog:
         self._since = REAL_TIME.monotonic()
         try:
             self._rows = self._left_over()
+            self._connection.execute("PRAGMA busy_timeout=0")  # `_written` does the waiting.
         except BaseException:
             self.close()
             raise
@@ -49,12 +52,8 @@ class Backlog:
     def add(self, table: str, row: Row) -> None:
         row = storable_row((self._run, *row))
         if not self._rows:
-            try:
-                self._connection.execute(_INSERT[table], row)
+            if _written(lambda: self._connection.execute(_INSERT[table], row)):
                 return
-            except sqlite3.Error as error:
-                if not is_locked(error):
-                    raise
             self._since = REAL_TIME.monotonic()
         self._rows.append((table, row))
         with suppress(OSError):  # The row is still in memory.
@@ -67,19 +66,18 @@ class Backlog:
     def commit(self) -> bool:
         """Try briefly to commit what is held, and say whether nothing is left."""
         if self._rows:
-            try:
-                with self._connection:
-                    self._connection.execute("BEGIN IMMEDIATE")
-                    for table, row in self._rows:
-                        self._connection.execute(_INSERT[table], row)
-            except sqlite3.Error as error:
-                if is_locked(error):
-                    return False
-                raise
+            if not _written(self._insert_all):
+                return False
             self._rows = []
             with suppress(OSError):
                 self.path.unlink()
         return True
+
+    def _insert_all(self) -> None:
+        with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            for table, row in self._rows:
+                self._connection.execute(_INSERT[table], row)
 
     def close(self) -> None:
         self._connection.close()
@@ -100,6 +98,25 @@ class Backlog:
                     rows.append((table, tuple(row)))
                     last[table] += 1
         return rows
+
+
+def _written(write: Callable[[], object]) -> bool:
+    """Write as soon as the store's lock is free, or return False if it stays taken.
+
+    SQLite's own pauses grow to 25 ms. Among several runs, the one that had waited longest would look least
+    often, lose the lock to each newcomer, and miss its next reading.
+    """
+    deadline = REAL_TIME.monotonic() + _BUSY_SECONDS
+    while True:
+        try:
+            write()
+            return True
+        except sqlite3.Error as error:
+            if not is_locked(error):
+                raise
+        if REAL_TIME.monotonic() >= deadline:
+            return False
+        REAL_TIME.sleep(_RETRY_SECONDS)
 
 
 def _lines(path: Path) -> list[bytes]:

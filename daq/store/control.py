@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import insert, select
 
 from daq.base.clock import REAL_TIME
 from daq.model.run import stamp
@@ -18,12 +18,9 @@ class ControlRequest(NamedTuple):
 
 
 def publish_status(store: Store, run: str, status: str) -> None:
-    """Publish a run's status, which is not worth waiting for a lock."""
-    with store.writing(wait_seconds=0.05) as connection:
-        connection.execute(delete(tables.progress).where(tables.progress.c.run == run))
-        connection.execute(
-            insert(tables.progress), {"run": run, "utc": stamp(REAL_TIME.now()), "status": status}
-        )
+    """Publish a run's status, which is not worth delaying a reading of this run or of any other."""
+    statement = "REPLACE INTO progress (run, utc, status) VALUES (?, ?, ?)"
+    store.write_at_once(statement, (run, stamp(REAL_TIME.now()), status), wait_seconds=0.01)
 
 
 def read_status(store: Store, run: str) -> tuple[str, str] | None:

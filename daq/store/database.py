@@ -86,6 +86,11 @@ class Store:
                 _begin(connection, wait_seconds)
             yield connection
 
+    def write_at_once(self, statement: str, parameters: tuple[object, ...], wait_seconds: float) -> None:
+        """Commit one statement to a SQLite store. Unlike `writing`, it holds the lock only inside SQLite."""
+        with self.engine.connect() as connection, _waiting_at_most(connection, wait_seconds):
+            connection.exec_driver_sql(statement, parameters)
+
     def connect_directly(self, wait_seconds: float) -> sqlite3.Connection:
         """Open the SQLite file past SQLAlchemy. Each statement commits by itself."""
         connection = sqlite3.connect(self.location, timeout=wait_seconds, check_same_thread=False)
@@ -190,11 +195,19 @@ def _revisions() -> list[str]:
     return sorted(path.name.partition("_")[0] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
 
 
+@contextmanager
+def _waiting_at_most(connection: Connection, seconds: float) -> Iterator[None]:
+    driver: Any = connection.connection.driver_connection
+    driver.execute(f"PRAGMA busy_timeout={1000 * seconds:.0f}")
+    try:
+        yield
+    finally:
+        driver.execute(f"PRAGMA busy_timeout={1000 * _BUSY_SECONDS}")
+
+
 def _begin(connection: Connection, wait_seconds: float) -> None:
     deadline = REAL_TIME.monotonic() + wait_seconds
-    driver: Any = connection.connection.driver_connection
-    driver.execute(f"PRAGMA busy_timeout={1000 * min(wait_seconds, _SLICE_SECONDS):.0f}")
-    try:
+    with _waiting_at_most(connection, min(wait_seconds, _SLICE_SECONDS)):
         while True:
             try:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
@@ -202,8 +215,6 @@ def _begin(connection: Connection, wait_seconds: float) -> None:
             except DBAPIError as error:
                 if not is_locked(error) or REAL_TIME.monotonic() >= deadline:
                     raise
-    finally:
-        driver.execute(f"PRAGMA busy_timeout={1000 * _BUSY_SECONDS}")
 
 
 def _make_durable(connection: sqlite3.Connection, _: object = None) -> None:

@@ -4,6 +4,8 @@ The runs are started through `tripoint serve`, each in its own process. This pro
 counts the readings asked of them. It is also the browsers: like a page, each follows an event stream and
 fetches the page again at every message. Lateness is a reading's time after its slot, less the least of
 its run.
+
+The arguments are the seconds to measure for, and a number of processes that keep the machine busy meanwhile.
 """
 
 import json
@@ -61,6 +63,12 @@ def service(stack, lab):
     return stack.enter_context(client_of(printed["url"], {"authorization": f"Bearer {printed['token']}"}))
 
 
+def keep_busy(stack, seconds):
+    program = f"import time\nend = time.monotonic() + {seconds}\nwhile time.monotonic() < end: pass"
+    process = stack.enter_context(subprocess.Popen([sys.executable, "-c", program], start_new_session=True))
+    stack.callback(process.terminate)
+
+
 def watch(client, run, heard):
     with client.stream("GET", f"/api/runs/{run}/events") as stream:
         for kind, _ in messages(stream):
@@ -79,7 +87,7 @@ def lateness(store, run):
     return late - late.min(), slots[-1] + 1 - len(slots)
 
 
-def main(seconds=60):
+def main(seconds=60, busy=0):
     with ExitStack() as stack:
         lab = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         os.environ.update(TRIPOINT_STORE=str(lab / "store.db"), TRIPOINT_STATE=str(lab / "state"))
@@ -100,6 +108,8 @@ def main(seconds=60):
 
         questions = [wait_for(lambda run=run: question(run))["number"] for run in runs]
         browsers = [threading.Thread(target=watch, args=(client, run, heard)) for run in runs[:BROWSERS]]
+        for _ in range(busy):
+            keep_busy(stack, seconds)
         for browser in browsers:
             browser.start()
         for run, number in zip(runs, questions, strict=True):
