@@ -1,7 +1,6 @@
 """A user's formula, evaluated on arrays with exact derivatives. It is parsed, never executed."""
 
 import math
-import operator
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -40,12 +39,14 @@ FUNCTIONS |= {"ln": FUNCTIONS["log"]} | {
 }
 CONSTANTS = {"pi": math.pi, "π": math.pi}
 
+# Not the functions of `operator`: NumPy would take a large argument of theirs for a temporary, and overwrite
+# it with the result before the derivatives have used it.
 _RULES: dict[str, _Rule] = FUNCTIONS | {
-    "negative": (operator.neg, lambda a, f: -1.0),
-    "+": (operator.add, lambda a, b, f: 1.0, lambda a, b, f: 1.0),
-    "-": (operator.sub, lambda a, b, f: 1.0, lambda a, b, f: -1.0),
-    "*": (operator.mul, lambda a, b, f: b, lambda a, b, f: a),
-    "/": (operator.truediv, lambda a, b, f: 1 / b, lambda a, b, f: -f / b),
+    "negative": (lambda a: -a, lambda a, f: -1.0),
+    "+": (lambda a, b: a + b, lambda a, b, f: 1.0, lambda a, b, f: 1.0),
+    "-": (lambda a, b: a - b, lambda a, b, f: 1.0, lambda a, b, f: -1.0),
+    "*": (lambda a, b: a * b, lambda a, b, f: b, lambda a, b, f: a),
+    "/": (lambda a, b: a / b, lambda a, b, f: 1 / b, lambda a, b, f: -f / b),
     "^": (
         np.power,
         lambda a, b, f: np.where(b == 0, 0.0, b * a ** (b - 1)),

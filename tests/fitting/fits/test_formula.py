@@ -71,3 +71,11 @@ def test_double_double_arithmetic_keeps_thirty_digits(a, b, c):
     found = (DoubleDouble.of(a) * b + c) ** 3 / b
     exact = (Fraction(a) * Fraction(b) + Fraction(c)) ** 3 / Fraction(b)
     assert abs((Fraction(float(found.high)) + Fraction(float(found.low))) / exact - 1) < 1e-30
+
+
+def test_derivatives_are_right_on_arrays_so_large_that_numpy_reuses_temporaries():
+    x = np.linspace(0, 1, 40_000)
+    values = {"x": x, "a": 1.0, "b": 2.0, "c": 3.0}
+    by_b, by_c = Formula("a + b*exp(-x/c) + (x + b)/(x + c)").derivatives(values, "bc")[1]
+    np.testing.assert_allclose(by_b, np.exp(-x / 3) + 1 / (x + 3))
+    np.testing.assert_allclose(by_c, 2 * x / 9 * np.exp(-x / 3) - (x + 2) / (x + 3) ** 2, atol=1e-15)
