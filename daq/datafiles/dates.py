@@ -65,11 +65,7 @@ def parse_moments(
     `headed` is the order that the heading states. It holds unless the cells fit another better.
     """
     fields = _fields(cells)
-    hour, half = fields["hour"], fields["half"]
-    valid = (fields["minute"] < 60) & (fields["second"] <= 60) & ((half == 0) | (hour <= 12))
-    if half.any():
-        hour = np.where(half > 0, hour % 12 + 12 * (half - 1), hour)
-    clock = fields["days"] * float(_DAY) + hour * 3600.0 + fields["minute"] * 60 + fields["second"]
+    clock, valid = _take_clock(fields)
     fractions = fields["fraction"] / 1e9
     if fields["dated"].sum() * 2 < fields["read"].sum():
         return _times(np.where(valid & (fields["read"] > fields["dated"]), clock, np.nan), fractions, fields)
@@ -82,7 +78,8 @@ def parse_moments(
             order, doubt = _evident_order(unordered, clock[rows].astype(float), headed)
         order, days[rows] = _settle_order(unordered, order, cells, rows)
         notes.append(f"has dates in the order {'-'.join(_WORDS[letter] for letter in order)}{doubt}")
-    seconds = np.where(valid & (clock <= _DAY), days * _DAY + clock - fields["offset"], np.nan)
+    seconds = days * _DAY + clock - fields["offset"]
+    seconds[~valid | (clock > _DAY)] = np.nan
     if fields["zoned"].any():
         if len(bare := np.flatnonzero((fields["zoned"] == 0) & ~np.isnan(seconds))):
             raise Unreadable(f'"{cells[bare[0]]}" has no time zone, but other rows do. Add it.', int(bare[0]))
@@ -113,6 +110,18 @@ def _fields(cells: Sequence[str]) -> _Fields:
     if "zone_hour" in fields:
         fields["offset"] += fields["sign"] * (fields["zone_hour"] * 3600 + fields["zone_minute"] * 60)
     return fields
+
+
+def _take_clock(fields: _Fields) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Take the times out of the fields, to free their memory. Return their seconds, and which are valid."""
+    hour, half = fields["hour"], fields["half"]
+    valid = (fields["minute"] < 60) & (fields["second"] <= 60) & ((half == 0) | (hour <= 12))
+    if half.any():
+        hour = np.where(half > 0, hour % 12 + 12 * (half - 1), hour)
+    clock = fields["days"] * float(_DAY) + hour * 3600.0 + fields["minute"] * 60 + fields["second"]
+    for name in ("days", "hour", "half", "minute", "second"):
+        del fields[name]
+    return np.asarray(clock, np.float64), valid
 
 
 def _by_shape(cells: Sequence[str]) -> Iterator[_Group]:

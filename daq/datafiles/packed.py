@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 BATCH = 8192  # Texts that are handled at once, so that the working arrays stay in the processor's cache.
 _SEARCHED_BYTES = 2**18
 _LINE_END = ord("\n")
+_Offsets = NDArray[np.int32 | np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +20,8 @@ class PackedTexts(Sequence[str]):
 
     content: bytes
     """UTF-8."""
-    starts: NDArray[np.intp]
-    ends: NDArray[np.intp]
+    starts: _Offsets
+    ends: _Offsets
 
     @staticmethod
     def lines_of(content: bytes) -> "PackedTexts":
@@ -34,7 +35,8 @@ class PackedTexts(Sequence[str]):
             np.flatnonzero(codes[at : at + _SEARCHED_BYTES] == _LINE_END) + at
             for at in range(0, len(codes), _SEARCHED_BYTES)
         )
-        edges = np.concatenate([[-1], *line_ends, [len(codes)]], dtype=np.intp)
+        offset = np.int32 if len(codes) < np.iinfo(np.int32).max else np.int64
+        edges: _Offsets = np.concatenate([[-1], *line_ends, [len(codes)]], dtype=offset)
         return PackedTexts(content, edges[:-1] + 1, edges[1:])
 
     def __len__(self) -> int:
@@ -68,7 +70,7 @@ class PackedTexts(Sequence[str]):
 
     def holds(self, character: str) -> bool:
         """Return whether any text has this ASCII character."""
-        return any(character in batch._joined() for batch in self.batches())
+        return any(batch._find(character)[2].any() for batch in self.batches())
 
     def begin_with(self, characters: Iterable[str]) -> NDArray[np.bool_]:
         """Return whether each text begins with one of these ASCII characters."""
