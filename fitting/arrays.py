@@ -1,5 +1,8 @@
 """Arrays of floats: their type, and the checks that numbers pass on their way into a fit."""
 
+from collections.abc import Iterator
+from typing import TypeGuard
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,11 +10,12 @@ from fitting.errors import FitError
 
 Array = NDArray[np.float64]
 EPSILON = float(np.finfo(np.float64).eps)
+BATCH = 2**14  # Points at a time, so that working arrays are small and stay in the processor's cache.
 _LARGEST = 1e150  # Its square is still a float.
 
 
 def finite(values: ArrayLike, name: str) -> Array:
-    """A private, read-only copy of real, finite numbers.
+    """Real, finite numbers in a read-only array: a copy, unless their memory is read-only already.
 
     >>> finite([1, float("nan")], "y")
     Traceback (most recent call last):
@@ -22,7 +26,7 @@ def finite(values: ArrayLike, name: str) -> Array:
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
-        array = np.array(values, dtype=np.float64)
+        array = values if _is_frozen(values) else np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise FitError(f"{name} must be real numbers: {error}.") from None
     if array.size and not (array.min() > -_LARGEST and array.max() < _LARGEST):
@@ -33,6 +37,18 @@ def finite(values: ArrayLike, name: str) -> Array:
         raise FitError(f"{name} is {value:g} at point {place[0] + 1}. Leave that point out, or correct it.")
     array.flags.writeable = False
     return array
+
+
+def _is_frozen(values: ArrayLike) -> TypeGuard[Array]:
+    """Whether these are floats that neither this array, nor one that it is a view of, can change."""
+    if type(values) is not np.ndarray or values.dtype != np.float64 or values.flags.writeable:
+        return False
+    return values.base is None or _is_frozen(values.base)
+
+
+def batches(count: int) -> Iterator[slice]:
+    """Divide so many points into runs of at most `BATCH`."""
+    return (slice(first, first + BATCH) for first in range(0, count, BATCH))
 
 
 def columns(*vectors: Array | float) -> Array:

@@ -93,10 +93,9 @@ def _is_better(fit: Fit, rival: _Rival) -> bool:
     from scipy import special
 
     sample = ResidualSample(fit._estimate, None, True, {})
-    shape = sample.unexplained(sample.whiten(rival.shape(fit.x)))
-    if (
-        sample.chance_of(shape[:, None] / np.linalg.norm(shape)) < WARN / 3
-    ):  # About three shapes are distinct.
+    shape = sample.basis.remove_from(sample.whiten(rival.shape(fit.x)))
+    shape /= np.linalg.norm(shape)
+    if sample.chance_of([shape]) < WARN / 3:  # About three shapes are distinct.
         return True
     before = float(np.sum(_blocks(sample.residuals) ** 2))
     dof = len(rival.residuals) - len(fit._estimate.root) - 2

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fitting.errors import FitError
 from fitting.regression import fit
@@ -82,6 +81,8 @@ def _fits(x: ArrayLike, y: ArrayLike, models: Iterable[str], options: dict[str, 
 
 
 def _probability(simple: Fit, richer: Fit) -> float:
+    from scipy import special
+
     if simple._estimate.exact:
         return 1.0
     before, after = simple._estimate.solution.chi2, richer._estimate.solution.chi2

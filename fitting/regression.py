@@ -60,7 +60,7 @@ def fit(
     """
     xs, ys = _points(x, y)
     curve = build(model, xs, ys, intercept, None if x0 is None else float(finite(x0, "x0")))
-    used = np.arange(len(ys))
+    used = np.arange(len(ys), dtype=np.int32)
     if (informative := curve.informative(xs)) is not None:
         uy, ux, weights, covariance = (_kept(each, informative) for each in (uy, ux, weights, covariance))
         xs, ys, used = finite(xs[informative], "x"), finite(ys[informative], "y"), used[informative]

@@ -44,7 +44,7 @@ class Fit:
     parameters: tuple[Parameter, ...]
     x: Array = field(repr=False)
     y: Array = field(repr=False)
-    used: NDArray[np.intp] = field(repr=False)
+    used: NDArray[np.signedinteger] = field(repr=False)
     """Where these points stood among those given: ITS-90 leaves out the water point."""
     _model: Model = field(repr=False)
     _estimate: Estimate = field(repr=False)

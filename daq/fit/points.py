@@ -42,7 +42,7 @@ class Points:
     """Those of uy, ux, weights and covariance that were given, as `fit` takes them."""
     bars: Array | None
     """The uncertainties of y as the file has them, expanded or not."""
-    lines: NDArray[np.int64]
+    lines: NDArray[np.int32]
     source: dict[str, Any]
     temperature_unit: str = ""
     """For a sensor's equation, the unit that the file has for x, which is held here in °C."""
@@ -97,7 +97,7 @@ def read_points(
     chosen = table.select(*wanted)
     for sentence in chosen.sentences():
         say(sentence)
-    found, lines = dict(zip(wanted, chosen.columns, strict=True)), np.asarray(chosen.lines)
+    found, lines = dict(zip(wanted, chosen.columns, strict=True)), chosen.lines.astype(np.int32)
     for column in (found[name] for name in x):
         if not column.origin and 1e7 < column.values[0] < 1e8 and column.as_dates().origin:
             say(f"{column.name} looks like YYYYMMDD, but is fitted as numbers. Write dates like 2026-03-17.")
@@ -139,6 +139,8 @@ def read_points(
         errors["weights"] = positive(found[weights].values, "--weights")
     if choice.covariance is not None:
         errors["covariance"] = _matrix(choice.covariance, layout)
+    for column in found.values():
+        column.values.flags.writeable = False  # Then `fit` needs no copy.
     xs = tuple(found[name] for name in x)
     return Points(xs, found[y], errors, bars, lines, chosen.to_dict(), temperature_unit)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fitting.arrays import Array, finite
 from fitting.errors import FitError
@@ -30,6 +29,8 @@ def chauvenet(data: Fit | ArrayLike, *, already_applied: bool = False) -> tuple[
     >>> [suspect.index for suspect in chauvenet([9, 10, 10, 10, 11, 50])]
     [5]
     """
+    from scipy import special
+
     if already_applied:
         raise FitError(
             "Chauvenet's criterion has been applied to these data already, and is applied only once."

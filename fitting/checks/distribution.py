@@ -41,12 +41,11 @@ def variance(sample: ResidualSample) -> Finding:
     """Whether the size of the residuals changes along x, steadily or towards both ends (after Glejser)."""
     if sample.dof < 10:
         return too_few(10)
-    position = sample.position[sample.order]
     sizes = np.abs(sample.standardised) ** 0.5  # Nearly normal, as the test needs.
-    if not sizes.std() > 1e-9 * sizes.mean() or not position.std():
+    if not sizes.std() > 1e-9 * sizes.mean() or not np.ptp(shape := sample.position(sample.order)):
         return "pass", "The scatter is the same throughout."
     sizes -= sizes.mean()
-    shape = position - position.mean()
+    shape -= shape.mean()
     steady = _correlation(sizes, shape)
     shape **= 2
     shape -= shape.mean()

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fitting.arrays import Array
+from fitting.checks.basis import Basis
 from fitting.checks.sample import WARN, Finding, ResidualSample, student, too_few, verdict
 
 _NAMED = 5
@@ -27,7 +28,7 @@ def outliers(sample: ResidualSample) -> Finding:
         if sample.estimate.correlated:
             found.append(f"{sample.place(rank)} jumps by {t:.3g} standard deviations, as a spike or a step")
         else:
-            leverage = f"with leverage {sample.leverage[rank]:.2g}"
+            leverage = f"with leverage {np.sum(sample.basis[rank] ** 2):.2g}"
             found.append(f"{sample.place(rank)} is {t:.3g} standard deviations off, {leverage}")
         chance = min(chance, probability)
     amiss = f"Outlier ({{p}}): {'; '.join(found)}. Check the reading, or use a robust method such as huber."
@@ -39,35 +40,35 @@ def _worst_points(sample: ResidualSample) -> Iterator[tuple[int, float, float]]:
     from scipy import special
 
     estimate, count = sample.estimate, sample.count
-    basis = sample.basis[:, :0] if estimate.correlated else sample.basis
-    residuals, free = sample.innovations, 1 - np.einsum("ij,ij->i", basis, basis)
+    basis = Basis(np.empty((count, 0)), np.eye(0)) if estimate.correlated else sample.basis
+    residuals, free = sample.innovations, basis.freedom()
     set_aside: list[Array] = []
     for dof in range(sample.dof - 1, max(sample.dof - 1 - _NAMED, 0), -1):
         rank, score = _largest_score(residuals, free)
-        if not score > estimate.problem.rounding:
+        if not abs(score) > estimate.problem.rounding:
             return
-        direction = basis @ -basis[rank]
+        direction = basis.combined(-basis[rank])
         direction -= sum(each * each[rank] for each in set_aside)
         direction[rank] += 1
-        residuals = direction * -residuals[rank] / free[rank] + residuals
         direction /= math.sqrt(free[rank])
         set_aside.append(direction)
         free -= direction**2
+        residuals = direction * -score + residuals
         rest = max(float(residuals @ residuals), estimate.problem.rounding**2)
-        t = score / math.sqrt(max(rest / dof, estimate.problem.least_variance))
+        t = abs(score) / math.sqrt(max(rest / dof, estimate.problem.least_variance))
         chance = student(t, dof)
         stated = estimate.solution.weighting.absolute and not estimate.correlated
         if stated and special.chdtrc(dof, rest) > WARN:  # The other points bear out their uncertainties.
-            t = score
+            t = abs(score)
             chance = student(t, math.inf)
         yield rank, t, chance * count
 
 
 def _largest_score(residuals: Array, free: Array) -> tuple[int, float]:
-    scores = np.abs(residuals)
-    scores /= np.sqrt(free)
+    scores = np.sqrt(free)
+    np.divide(residuals, scores, out=scores)
     scores[~(free > 1e-8)] = 0.0
-    rank = int(np.argmax(scores))
+    rank = int(np.argmax(np.abs(scores)))
     return rank, float(scores[rank])
 
 

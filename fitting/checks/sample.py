@@ -1,16 +1,17 @@
 """The residuals as the checks see them, and how a probability becomes a verdict."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fitting.arrays import Array, ascending
+from fitting.arrays import Array, ascending, batches
+from fitting.checks.basis import Basis
 from fitting.estimators.estimate import Estimate
-from fitting.estimators.noise import correlated_noise
-from fitting.estimators.problem import LONG, NEARLY_SINGULAR
+from fitting.estimators.noise import CorrelatedNoise, condensed, correlated_noise
 from fitting.verdict import Status
 
 FAIL = 0.001
@@ -59,31 +60,24 @@ class ResidualSample:
         )
 
     @cached_property
-    def basis(self) -> Array:
-        """Orthonormal columns that span the Jacobian's."""
-        solution = self.estimate.solution
-        jacobian, root = solution.jacobian[self.order], solution.factor.usable
-        if self.count <= LONG or solution.factor.condition > NEARLY_SINGULAR:
-            return np.asarray(np.linalg.qr(jacobian @ root)[0], np.float64)
-        # These are nearly orthonormal already, so Cholesky's factor mends them, in place and far sooner.
-        rows = root.T @ jacobian.T
-        mending = np.linalg.inv(np.linalg.cholesky(rows @ rows.T))
-        for at in range(0, self.count, LONG):
-            rows[:, at : at + LONG] = mending @ rows[:, at : at + LONG]
-        return rows.T
+    def basis(self) -> Basis:
+        return Basis.of(self.estimate.solution.jacobian[self.order], self.estimate.solution.factor)
 
     @cached_property
     def residuals(self) -> Array:
         """The residuals, made orthogonal to the basis even after a robust or bounded fit."""
-        return self.unexplained(self.estimate.tempered()[self.order])
+        return self.basis.remove_from(self.estimate.tempered()[self.order].copy())
 
     @cached_property
-    def position(self) -> Array:
-        """x, or with several columns the fitted value, from −1 to 1; in the order of the data."""
+    def _along(self) -> tuple[Array, float, float]:
         problem = self.estimate.problem
         along = problem.x if problem.x.ndim == 1 else problem.y - self.estimate.solution.residuals
-        position: Array = (along - along.min()) / (np.ptp(along) or 1.0) * 2 - 1
-        return position
+        return along, float(along.min()), float(np.ptp(along)) or 1.0
+
+    def position(self, rows: slice | NDArray[np.intp]) -> Array:
+        """x, or with several columns the fitted value, from −1 to 1; at these rows of the data."""
+        along, least, span = self._along
+        return (along[rows] - least) / span * 2 - 1
 
     @cached_property
     def lag1(self) -> float:
@@ -101,17 +95,12 @@ class ResidualSample:
         first = self.residuals[:lags] * math.sqrt(np.mean(new**2) / np.mean(self.residuals**2))
         return np.concatenate([first, new])
 
-    @property
-    def leverage(self) -> Array:
-        leverage: Array = np.einsum("ij,ij->i", self.basis, self.basis)
-        return leverage
-
     @cached_property
     def standardised(self) -> Array:
         """The innovations with equal variances, although the fit follows some points more closely."""
         if self.estimate.correlated:
             return self.innovations
-        free = 1 - self.leverage
+        free = self.basis.freedom()
         standardised = np.where(free > 1e-8, self.residuals, 0.0)
         standardised /= np.sqrt(np.maximum(free, 1e-8, out=free), out=free)
         return standardised
@@ -119,10 +108,6 @@ class ResidualSample:
     @property
     def dof(self) -> int:
         return self.estimate.dof
-
-    def unexplained(self, values: Array) -> Array:
-        explained: Array = self.basis @ (self.basis.T @ values)
-        return np.subtract(values, explained, out=explained)
 
     def whiten(self, shape: Array) -> Array:
         """A shape given in the order of the data, made comparable with the residuals."""
@@ -133,23 +118,22 @@ class ResidualSample:
         x = self.estimate.problem.x
         return f"point {index + 1}" + (f" (x = {x[index]:.10g})" if x.ndim == 1 else "")
 
-    def chance_of(self, shapes: Array) -> float:
+    def chance_of(self, shapes: Sequence[Array]) -> float:
         """The probability that noise alone follows these shapes as closely as the residuals do.
 
-        The shapes are orthonormal columns, orthogonal to the basis. The noise is judged from what is left
+        The shapes are orthonormal, and orthogonal to the basis. The noise is judged from what is left
         once they are fitted too, so that real structure is not mistaken for scatter or for correlation.
         """
         from scipy import special
 
-        along = shapes.T @ self.residuals
-        rest, count = np.dot(shapes, -along), len(along)
-        rest += self.residuals
-        dof = self.dof - count
-        variance = max(float(rest @ rest), self.estimate.problem.rounding**2) / dof
-        if self.allow_correlation:
-            root = np.eye(count + self.basis.shape[1])
-            if noise := correlated_noise([shapes, self.basis], root, rest, self.estimate.correlated):
-                return noise.chance_of(along)
+        along = np.array([shape @ self.residuals for shape in shapes])
+        count, dof = len(along), self.dof - len(along)
+        if self.allow_correlation and (noise := self._noise_without(shapes, along)):
+            return noise.chance_of(along)
+        rests = (
+            self.residuals[rows] - along @ [each[rows] for each in shapes] for rows in batches(self.count)
+        )
+        variance = max(sum(float(rest @ rest) for rest in rests), self.estimate.problem.rounding**2) / dof
         least = self.estimate.problem.least_variance
         chance = float(special.fdtrc(count, dof, along @ along / count / max(variance, least)))
         if self.estimate.solution.weighting.absolute and special.chdtrc(dof, variance * dof) > WARN:
@@ -157,3 +141,13 @@ class ResidualSample:
             stated = float(special.chdtrc(count, along @ along / self.estimate.scatter**2))
             return min(1.0, 2 * min(chance, stated))
         return chance
+
+    def _noise_without(self, shapes: Sequence[Array], along: Array) -> CorrelatedNoise | None:
+        """Find the correlation, if any, that is left once the shapes are taken from the residuals."""
+        further = np.column_stack([condensed(shape) for shape in shapes])
+        rest, root = condensed(self.residuals) - further @ along, np.eye(len(along) + self.basis.size)
+        return correlated_noise([further, self._condensed_basis], root, rest, self.estimate.correlated)
+
+    @cached_property
+    def _condensed_basis(self) -> Array:
+        return condensed(self.basis.terms) @ self.basis.root

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fitting.arrays import Array, batches
 from fitting.checks.sample import Finding, ResidualSample, too_few, verdict
 
 _REMEDY = "Either the model lacks a term, or the noise is correlated and needs --noise auto."
@@ -44,11 +45,8 @@ def autocorrelation(sample: ResidualSample) -> Finding:
     if sample.estimate.correlated:
         factors = ", ".join(f"{name} ×{factor:.2g}" for name, factor in sample.widening.items())
         return "warn", f"{figure}. The uncertainties have been widened to allow for it: {factors}."
-    count, dof, steps = sample.count, sample.dof, np.diff(sample.basis, axis=0)
-    inner = steps.T @ steps
-    # The sum of the squared second differences, with steps of zero beyond both ends.
-    bends = 2 * (np.trace(inner) - np.einsum("ij,ij->", steps[1:], steps[:-1]))
-    del steps
+    count, dof = sample.count, sample.dof
+    inner, bends = _roughness(sample)
     trace = 2 * (count - 1) - np.trace(inner)
     squares = 2 * (3 * count - 4) - 2 * bends + np.sum(inner**2)
     mean, spread = trace / dof / 4, 2 * (squares - trace**2 / dof) / (dof * (dof + 2)) / 16
@@ -59,6 +57,20 @@ def autocorrelation(sample: ResidualSample) -> Finding:
     if below > 0.5:
         amiss = f"{figure} ({{p}}): they alternate. Look for interference, or for two interleaved series."
     return verdict(2 * min(below, 1 - below), f"{figure}, consistent with none.", amiss)
+
+
+def _roughness(sample: ResidualSample) -> tuple[Array, float]:
+    """Return the products of the basis's first differences, and the sum of its squared second differences.
+
+    The first differences count as zero beyond both ends.
+    """
+    inner, lagged = np.zeros((sample.basis.size, sample.basis.size)), 0.0
+    for rows in batches(sample.count):
+        steps = np.diff(sample.basis[rows.start : rows.stop + 2], axis=0)
+        own = steps[: rows.stop - rows.start]  # The last belongs to the next batch.
+        inner += own.T @ own
+        lagged += np.einsum("ij,ij->", steps[1:], steps[:-1])
+    return inner, 2 * (np.trace(inner) - lagged)
 
 
 def _arrangements(above: int, below: int, count: int) -> int:

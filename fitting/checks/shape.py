@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.polynomial import Legendre
 
-from fitting.arrays import Array
+from fitting.arrays import Array, batches
 from fitting.checks.sample import WARN, Finding, ResidualSample, too_few, verdict
 
 _TREND_TERMS = 3
-_BATCH = 2**14  # Points at a time, so that the working arrays stay in the processor's cache.
 
 
 def curvature(sample: ResidualSample) -> Finding:
@@ -15,7 +14,7 @@ def curvature(sample: ResidualSample) -> Finding:
     if sample.dof < 2:
         return too_few(2)
     shapes = _missing_powers(sample, 2, 1)
-    if not shapes.size:
+    if not shapes:
         return "skipped", "There are too few different values of x to show a bend."
     amiss = f"The residuals are curved ({{p}}): the model lacks a term. {_remedy(sample)}"
     return verdict(sample.chance_of(shapes), "The residuals show no curvature.", amiss)
@@ -26,7 +25,7 @@ def trend(sample: ResidualSample) -> Finding:
     if sample.dof < _TREND_TERMS + 2:
         return too_few(_TREND_TERMS + 2)
     shapes = _missing_powers(sample, 0, _TREND_TERMS)
-    if not shapes.size:
+    if not shapes:
         return "skipped", "There are too few different values of x to show a trend."
     amiss = (
         f"The residuals follow a slow trend ({{p}}): the model does not describe the data. {_remedy(sample)}"
@@ -45,11 +44,11 @@ def step(sample: ResidualSample) -> Finding:
     last, height, places = likeliest
     shape = sample.whiten(np.ones(sample.count))
     shape[last + 1 :] = 0.0
-    shape = sample.unexplained(shape)
+    sample.basis.remove_from(shape)
     shape /= np.linalg.norm(shape)
-    chance = sample.chance_of(shape[:, None]) * places
-    if chance < WARN and (smooth := _missing_powers(sample, 0, _TREND_TERMS)).size:
-        explained = np.sum((smooth.T @ sample.residuals) ** 2)
+    chance = sample.chance_of([shape]) * places
+    if chance < WARN and (smooth := _missing_powers(sample, 0, _TREND_TERMS)):
+        explained = sum((each @ sample.residuals) ** 2 for each in smooth)
         if explained > (shape @ sample.residuals) ** 2:
             return "pass", "A smooth curve describes the residuals better than a step does."
     amiss = (
@@ -61,18 +60,18 @@ def step(sample: ResidualSample) -> Finding:
 
 def _likeliest_step(sample: ResidualSample) -> tuple[int, float, int] | None:
     """Return the rank of the last point before the step, its height, and the number of places tried."""
-    level = sample.whiten(np.ones(sample.count))
+    level = sample.whiten(np.broadcast_to(1.0, sample.count))
 
     def running_sum(values: Array) -> Array:
         products = values * level
         return np.cumsum(products, out=products)
 
-    free, length = np.zeros(sample.count), running_sum(level)
-    for column in sample.basis.T:
-        free -= running_sum(column) ** 2
+    free = np.zeros(sample.count)
+    for axis in np.eye(sample.basis.size):
+        free -= running_sum(sample.basis.combined(axis)) ** 2
+    length = running_sum(level)
     free += length
-    length *= 1e-9
-    possible = free > length
+    possible = free > 1e-9 * length
     del length
     possible[:2] = possible[-3:] = False  # One or two stray points are outliers.
     if (x := sample.estimate.problem.x).ndim == 1:
@@ -86,25 +85,27 @@ def _likeliest_step(sample: ResidualSample) -> tuple[int, float, int] | None:
     return last, -along[last] / free[last], int(possible.sum())
 
 
-def _missing_powers(sample: ResidualSample, lowest: int, count: int) -> Array:
-    """Orthonormal polynomials in x, less what the model can follow, as up to `count` columns."""
-    shapes, found = np.empty((count, sample.count)), 0
+def _missing_powers(sample: ResidualSample, lowest: int, count: int) -> list[Array]:
+    """Up to `count` orthonormal polynomials in x, less what the model can follow."""
+    shapes: list[Array] = []
     for degree in range(lowest, len(sample.estimate.root) + count + 2):
-        shape = shapes[found]
-        for at in range(0, sample.count, _BATCH):
-            shape[at : at + _BATCH] = Legendre.basis(degree)(sample.position[at : at + _BATCH])
-        shape[:] = sample.whiten(shape)
+        shape, polynomial = np.empty(sample.count), Legendre.basis(degree)
+        for rows in batches(sample.count):
+            shape[rows] = polynomial(sample.position(rows))
+        shape = sample.whiten(shape)
         whole = np.linalg.norm(shape)
         for _ in range(2):
-            shape[:] = sample.unexplained(shape)
-        for earlier in shapes[:found]:
-            shape -= earlier * (earlier @ shape)
+            sample.basis.remove_from(shape)
+        for earlier in shapes:
+            share = earlier @ shape
+            for rows in batches(sample.count):
+                shape[rows] -= share * earlier[rows]
         if (length := np.linalg.norm(shape)) > 1e-6 * whole:
             shape /= length
-            found += 1
-        if found == count:
+            shapes.append(shape)
+        if len(shapes) == count:
             break
-    return shapes[:found].T
+    return shapes
 
 
 def _remedy(sample: ResidualSample) -> str:

@@ -65,7 +65,7 @@ def correlated_noise(
     """The noise of evenly spaced residuals, given in order; None if they may well be independent.
 
     The `parts` side by side are the Jacobian. Its product with `root` must be orthonormal, and the residuals
-    orthogonal to it. Correlation that is `presumed` needs no evidence.
+    orthogonal to it; or both may be `condensed` from such. Correlation that is `presumed` needs no evidence.
     """
     size = root.shape[1]
     if len(residuals) - size < MIN_SPARE_POINTS or not (unit := float(np.linalg.norm(residuals))):
@@ -90,6 +90,14 @@ def correlated_noise(
     return CorrelatedNoise(covariances, probabilities[likely] / probabilities.sum(), count - size)
 
 
+def condensed(values: Array) -> Array:
+    """Sum the rows of a long record in blocks, so that white noise keeps its size. A short one stays."""
+    if len(values) <= _MAX_BLOCKS:
+        return values
+    edges = np.linspace(0, len(values), _MAX_BLOCKS + 1).astype(int)
+    return np.asarray((np.add.reduceat(values.T, edges[:-1], axis=-1) / np.sqrt(np.diff(edges))).T)
+
+
 def _of_eigenvalues(function: np.ufunc, matrices: Array) -> Array:
     values, vectors = np.linalg.eigh(matrices)
     result: Array = (vectors * function(values)[..., None, :]) @ vectors.mT
@@ -100,10 +108,7 @@ def _bands(parts: Sequence[Array], root: Array, residuals: Array, unit: float) -
     """For each band of frequencies: its centre, its width, and the products of the transformed columns."""
     from scipy.fft import dct
 
-    if len(residuals) > _MAX_BLOCKS:
-        edges = np.linspace(0, len(residuals), _MAX_BLOCKS + 1).astype(int)
-        parts = [(np.add.reduceat(part.T, edges[:-1], axis=1) / np.sqrt(np.diff(edges))).T for part in parts]
-        residuals = np.add.reduceat(residuals, edges[:-1]) / np.sqrt(np.diff(edges))
+    parts, residuals = [condensed(part) for part in parts], condensed(residuals)
     count = len(residuals)
     terms = dct(np.column_stack([np.hstack(parts) @ root, residuals / unit]), axis=0, norm="ortho")
     edges = np.union1d([0, count], np.geomspace(1, count, 100).astype(int))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.arrays import EPSILON, Array
+from fitting.arrays import BATCH, EPSILON, Array, batches
 from fitting.double_double import DoubleDouble
 from fitting.errors import FitError
 from fitting.estimators.weighting import Weighting
@@ -56,9 +56,11 @@ class FitProblem:
 
         Rounded readings can lie exactly on a curve, but that does not show their scatter to be smaller.
         """
+        largest = float(np.abs(self.y).max())
         for places in range(13):
-            counts = self.y * 10.0**places
-            if np.abs(counts - counts.round()).max() <= 4 * EPSILON * np.abs(counts).max() < 1e-3:
+            counts = (self.y[rows] * 10.0**places for rows in batches(len(self.y)))
+            tolerance = 4 * EPSILON * (largest * 10.0**places)
+            if tolerance < 1e-3 and all(np.abs(each - each.round()).max() <= tolerance for each in counts):
                 return float((10.0**-places / np.median(self.weighting.deviations)) ** 2 / 12)
         return 0.0
 
@@ -67,8 +69,14 @@ class FitProblem:
         if isinstance(self.model, LinearModel):
             matrix, target = self.design
             return target.high - matrix.high @ theta, matrix.high
-        curve, gradient = self.model.linearise(self.x, theta)
-        return self.y - curve, gradient
+        if len(self.y) <= BATCH:
+            curve, gradient = self.model.linearise(self.x, theta)
+            return self.y - curve, gradient
+        residuals, gradient = self.y.copy(), np.empty((len(self.y), len(theta)), order="F")
+        for rows in batches(len(self.y)):
+            curve, gradient[rows] = self.model.linearise(self.x[rows], theta)
+            residuals[rows] -= curve
+        return residuals, gradient
 
     def whitened(self, theta: Array) -> tuple[Array, Array]:
         residuals, gradient = self.linearise(theta)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from fitting import fit, misfit
+from fitting import arrays, fit, misfit
 from fitting.block_sums import BlockSums
 from fitting.checks.sample import ResidualSample
 
@@ -51,6 +51,32 @@ def test_the_checks_of_a_long_record_see_the_space_that_householder_gives(model)
     x = rng.uniform(100, 200, 12_000)
     estimate = fit(x, np.exp(-x / 90) + rng.normal(0, 1e-4, len(x)), model)._estimate
     expected = np.linalg.qr(estimate.solution.jacobian[np.argsort(x)]).Q
-    basis = ResidualSample(estimate, None, False, {}).basis
+    basis = ResidualSample(estimate, None, False, {}).basis[:]
     assert basis.T @ basis == approx(np.eye(expected.shape[1]), abs=1e-13)
     assert np.abs(basis - expected @ (expected.T @ basis)).max() < 1e-10
+
+
+@pytest.mark.parametrize("options", [{}, {"uy": 0.02}, {"noise": "independent"}])
+def test_the_size_of_a_batch_changes_nothing(monkeypatch, options):
+    rng = np.random.default_rng(7)
+    x = rng.uniform(0, 100, 20_001)
+    y = np.exp(-x / 30) + 0.03 * (x > 60) + rng.normal(0, 0.02, len(x))
+    y[5] += 0.3
+    monkeypatch.setattr(arrays, "BATCH", 1000)
+    batched = fit(x, y, "exp", **options)
+    checks = batched.checks
+    monkeypatch.setattr(arrays, "BATCH", len(x))
+    whole = fit(x, y, "exp", **options)
+    assert checks == whole.checks
+    assert {"outliers", "step"} <= {check.name for check in checks if check.status == "fail"}
+    assert batched.covariance == approx(whole.covariance, rel=1e-9, abs=0)
+
+
+def test_points_are_copied_unless_nothing_can_change_them():
+    x, y = np.arange(5.0), np.array([1.0, 3, 2, 5, 4])
+    view = y.view()
+    x.flags.writeable = view.flags.writeable = False
+    line = fit(x[:, None], view, "line")
+    y[0] = 100
+    assert np.shares_memory(line.x, x)
+    assert line.y[0] == 1
