@@ -9,8 +9,7 @@ from daq.base.clock import REAL_TIME
 from daq.cli.output import emit
 from daq.cli.stores import open_store
 from daq.model.run import current_user
-from daq.register.customers import add_customer, change_customer
-from daq.register.documents import customer_documents
+from daq.register.customers import add_customer, change_customer, customer_documents
 from daq.reports.text_table import table
 
 command = typer.Typer(rich_markup_mode=None, help="Keep the customers whose items are calibrated.")

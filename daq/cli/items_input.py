@@ -1,4 +1,7 @@
-"""The `items` commands that bring something in: `add`, `set`, `record` and `import`."""
+"""The `items` commands that bring something in: `add`, `set`, `record` and `import`.
+
+Every `items` command loads this module, so the readers of text and files are imported where used.
+"""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -14,12 +17,8 @@ from daq.cli.output import emit, say
 from daq.cli.stores import open_store
 from daq.cli.table_options import with_table_options
 from daq.datafiles import TableOptions
-from daq.datafiles.dates import parse_date
 from daq.model.run import current_user
 from daq.register import documents, edit
-from daq.register.from_file import rows_of_file
-from daq.register.from_text import stated_finding, typed_amounts
-from daq.register.importing import import_rows
 from daq.register.notices import notices
 from daq.register.status import item_statuses, status_of_item
 
@@ -86,6 +85,9 @@ def record(
     pressure: Given = None,
 ) -> None:
     """Enter one certificate by hand."""
+    from daq.datafiles.dates import parse_date
+    from daq.register.from_text import stated_finding, typed_amounts
+
     with open_store(existing=True) as store:
         registered = status_of_item(store, item).item
         try:
@@ -127,6 +129,9 @@ def import_file(
     layout: TableOptions,
 ) -> None:
     """Import items and their past certificates. Importing twice adds nothing."""
+    from daq.register.from_file import rows_of_file
+    from daq.register.importing import import_rows
+
     chosen = pairs("--column", "FIELD=COL", column)
     rows, notes = rows_of_file(file, layout, chosen, item, unit, k, result)
     with open_store() as store:

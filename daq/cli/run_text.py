@@ -20,8 +20,8 @@ from daq.reports.text_table import table
 from daq.runs.remote import BUSY_STATUS
 from daq.runs.summary import summary
 from daq.store.database import Store
-from daq.store.results import result_of, verdict
-from daq.store.runs import find_run
+from daq.store.results import current_result, unsafe_sources, verdict, written_report
+from daq.store.runs import count_readings, find_run, read_exclusions
 
 EXIT_STATUS = {"passed": 0, "failed": 1, "error": 3, "aborted": 130, "interrupted": 130, "running": 0}
 
@@ -49,25 +49,24 @@ def conclude(store: Store, run_id: str) -> None:
 
 
 def run_text(store: Store, run: Run) -> str:
-    document = summary(store, run)
-    result = (document["results"] or document["checks"]) and result_of(store, run.id)
+    result, readings = current_result(store, run), count_readings(store, run.id)
     where = "" if run.bench == NO_BENCH else f" on {run.bench}"
     lines = [
         "",
         f"{run.name}: {verdict(store, run).upper()}"
         + ("  (SIMULATED: not a calibration)" if run.simulated else ""),
-        f"Run {run.id}{where}, {document['readings']} readings",
+        f"Run {run.id}{where}, {readings} readings",
         *filter(None, [run.message]),
     ]
-    if result:
+    if result and (result.values or result.checks or result.conformity):
         for section in result.sections:
             lines += _section(section, run.truth or {})
         lines += _checks(result)
-    elif run.outcome == "interrupted" and document["readings"]:
+    elif run.outcome == "interrupted" and readings:
         lines += ["", f"For provisional results: tripoint refit {run.id}"]
     lines += [
-        f"Excluded: readings {e['first']} to {e['last']}, by {e['who']}: {e['reason']}"
-        for e in document["exclusions"]
+        f"Excluded: readings {e.first} to {e.last}, by {e.who}: {e.reason}"
+        for e in read_exclusions(store, run.id)
     ]
     for entry in entries_of_run(store, run.id):
         kind = "check" if entry.finding.check else "calibration"
@@ -76,12 +75,10 @@ def run_text(store: Store, run: Run) -> str:
             lines.append(relying_text(relying_documents(store, status)))
     if run.outcome in ("interrupted", "aborted", "error"):
         lines += ["", f"To go on: tripoint resume {run.id}"]
-    if document["report"]:
-        lines += ["", f"Report: {document['report']}"]
-    if document["unsafe"]:
-        lines.append(
-            _alarm(f"DANGER: {', '.join(document['unsafe'])} MAY STILL BE ON. Switch off by hand now.")
-        )
+    if report := written_report(store, run.id):
+        lines += ["", f"Report: {report}"]
+    if unsafe := unsafe_sources(store, run.id):
+        lines.append(_alarm(f"DANGER: {', '.join(unsafe)} MAY STILL BE ON. Switch off by hand now."))
     return "\n".join(lines).strip("\n")
 
 

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, func, insert, select
 from daq.base.errors import BadInput
 from daq.model.run import stamp
 from daq.register.item import complaints
-from daq.register.storage import require_customer
+from daq.register.storage import read_items, require_customer
 from daq.store.database import Store
 from daq.store.register_tables import customers
 from procedures.lab import Party
@@ -88,3 +88,13 @@ def _described(fields: Mapping[str, Any]) -> Customer:
         return Customer.model_validate(fields)
     except ValidationError as invalid:
         raise BadInput(f"{fields.get('id') or 'The customer'}: {complaints(invalid)}") from None
+
+
+def customer_documents(store: Store) -> list[dict[str, Any]]:
+    with store.reading() as connection:
+        customers, items = read_customers(connection), read_items(connection)
+    return [
+        each.model_dump(mode="json")
+        | {"items": [item.id for item in items.values() if item.customer == name]}
+        for name, each in customers.items()
+    ]

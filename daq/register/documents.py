@@ -4,8 +4,6 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-from daq.register import storage
-from daq.register.customers import read_customers
 from daq.register.finding import Entry
 from daq.register.impact import trace_down
 from daq.register.status import WATER_CHECK, ItemStatus, item_statuses, status_of_item
@@ -73,16 +71,6 @@ def _measured_coefficients(item_status: ItemStatus) -> Document | None:
     if not (found and found.temperature):
         return None
     return found.temperature.model_dump() | {"celsius": found.at_celsius, "run": found.run}
-
-
-def customer_documents(store: Store) -> list[Document]:
-    with store.reading() as connection:
-        customers, items = read_customers(connection), storage.read_items(connection)
-    return [
-        each.model_dump(mode="json")
-        | {"items": [item.id for item in items.values() if item.customer == name]}
-        for name, each in customers.items()
-    ]
 
 
 def held_results(store: Store) -> list[Document]:

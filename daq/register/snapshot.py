@@ -11,7 +11,8 @@ from daq.model.snapshot import ItemSnapshot, ItemTolerance, PredictionQuality, R
 from daq.register import storage
 from daq.register.finding import Finding
 from daq.register.status import ItemStatus, status_of_item
-from daq.register.traceability import certificate_of, chain_of, steps_of
+from daq.register.traceability import certificate_of, chain_of
+from daq.register.traceability_steps import steps_of
 from daq.store.database import Store
 from procedures.plan import Plan
 from procedures.units import Amount, convert_difference, convert_value

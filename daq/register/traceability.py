@@ -4,14 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from daq.model.snapshot import TraceabilityStep
-from daq.model.wiring import bath_items
 from daq.register import storage
 from daq.register.finding import Entry
 from daq.register.status import ItemStatus
 from daq.store.certificates import list_certificates
 from daq.store.database import Store
-from daq.store.runs import run_or_none
 
 _MOST_LINKS = 50  # A standard that is calibrated against its twin, and that against it, goes back for years.
 
@@ -74,31 +71,6 @@ def chain_of(store: Store, item_status: ItemStatus) -> tuple[str, ...]:
     first, *above = trace_up(store, item_status)
     stated = first.entry.finding.traceability if first.entry else None
     return tuple(dict.fromkeys(filter(None, [stated, *map(str, above)])))
-
-
-def steps_of(store: Store, item_status: ItemStatus) -> tuple[TraceabilityStep, ...]:
-    """Give the tree of an item's references for a certificate, without the baths that were used."""
-    steps, baths = [], dict[int, set[str]]()
-    skipped: int | None = None
-    for link in trace_up(store, item_status):
-        if skipped is not None and link.depth > skipped:
-            continue
-        skipped = link.depth if link.item in baths.get(link.depth - 1, ()) else None
-        if skipped is not None:
-            continue
-        run = run_or_none(store, link.entry.finding.run) if link.entry else None
-        baths[link.depth] = bath_items(run) if run else set()
-        step = TraceabilityStep(depth=link.depth, item=link.item, gap=link.gap)
-        if entry := link.entry:
-            source = {
-                "certificate": certificate_of(store, entry),
-                "laboratory": entry.finding.laboratory,
-                "calibrated": entry.finding.when.date().isoformat(),
-                "traceable_to": entry.finding.traceability,
-            }
-            step = step.model_copy(update=source)
-        steps.append(step)
-    return tuple(steps)
 
 
 def certificate_of(store: Store, entry: Entry) -> str | None:

@@ -8,7 +8,7 @@ from daq.model.checks import as_check
 from daq.model.result import Result, Value
 from daq.model.run import Outcome, Run
 from daq.store.database import Store
-from daq.store.results import current_result, report_path, unsafe_sources
+from daq.store.results import current_result, unsafe_sources, written_report
 from daq.store.runs import (
     count_readings,
     list_runs,
@@ -20,7 +20,6 @@ from procedures.problems import suggestion
 def summary(store: Store, run: Run) -> dict[str, Any]:
     """What `show --json` prints."""
     result = current_result(store, run) or Result()
-    report = report_path(store, run.id) if store.path else None
     return {
         "run": run.id,
         "name": run.name,
@@ -36,7 +35,7 @@ def summary(store: Store, run: Run) -> dict[str, Any]:
         "simulated": run.simulated,
         "recorded": run.recorded,
         "readings": count_readings(store, run.id),
-        "report": str(report) if report and report.exists() else None,
+        "report": written_report(store, run.id),
         "checks": [asdict(check) for check in (*result.checks, *map(as_check, result.conformity))],
         "purpose": run.definition.get("purpose", "calibration"),
         "sound": result.sound if result.sections else None,

@@ -42,6 +42,11 @@ def report_path(store: Store, run_id: str) -> Path:
     return store.folder("reports") / f"{run_id}.html"
 
 
+def written_report(store: Store, run_id: str) -> str | None:
+    """Give the path of a run's report, if there is one."""
+    return str(path) if store.path and (path := report_path(store, run_id)).exists() else None
+
+
 def unsafe_sources(store: Store, run_id: str) -> list[str]:
     """List the sources that may still be on, as far as this run's record knows."""
     events = read_events(store, run_id, kinds=[SourceSafe, SourceUnsafe])

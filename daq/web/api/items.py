@@ -5,6 +5,7 @@ from fastapi import APIRouter
 from daq.base.clock import REAL_TIME
 from daq.register import documents, edit
 from daq.register.chart_documents import charts_document
+from daq.register.customers import customer_documents
 from daq.register.status import status_of_item
 from daq.web.rendering import Json
 from daq.web.site import Body, OperatorName, ThisSite
@@ -51,7 +52,7 @@ def charts(site: ThisSite, item: str) -> Json:
 @router.get("/customers", summary="List customers")
 def customers(site: ThisSite) -> Json:
     """List the customers, each with its items."""
-    return Json(documents.customer_documents(site.store))
+    return Json(customer_documents(site.store))
 
 
 @router.get("/held", summary="List held results")
