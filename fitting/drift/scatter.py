@@ -13,16 +13,16 @@ import numpy as np
 
 from fitting.arrays import Array
 from fitting.drift.curve import DriftCurve
+from fitting.drift.wander import Wander
 
 _STRENGTHS = (0.03, 0.3, 3.0, 30.0)  # wander between neighbouring calibrations, over the white variance
 
 
 @dataclass(frozen=True, eq=False)
 class _Mixture:
-    """White noise plus a wander with the covariance sill·exp(−|Δt|/memory), both in units of `variance`."""
+    """White noise plus a wander, both in units of `variance`."""
 
-    sill: float
-    memory: float
+    wander: Wander
     variance: float
     log_likelihood: float
     of_estimates: Array
@@ -50,7 +50,7 @@ class Scatter:
 
     @property
     def wander_probability(self) -> float:
-        return sum(probability for probability, mixture in self._mixtures if mixture.sill)
+        return sum(probability for probability, mixture in self._mixtures if mixture.wander.sill)
 
     @property
     def covariance(self) -> Array:
@@ -73,8 +73,9 @@ class Scatter:
         weights, past = gradient @ self._curve.influence, self._curve.history.years
         total = np.zeros_like(years)
         for probability, mixture in self._mixtures:
-            shared = np.sum(weights * _wander(mixture.sill, mixture.memory, years, past), axis=1)
-            error = 1 + mixture.sill - 2 * shared + quadratic(gradient @ self._root, mixture.of_estimates)
+            shared = np.sum(weights * mixture.wander.covariance(years, past), axis=1)
+            of_estimates = quadratic(gradient @ self._root, mixture.of_estimates)
+            error = 1 + mixture.wander.sill - 2 * shared + of_estimates
             total += probability * mixture.variance * error
         return np.maximum(total, self.variance + self.of_curve(gradient))
 
@@ -82,8 +83,8 @@ class Scatter:
         span = self._curve.history.span
         gap = span / (len(self._curve.history) - 1)
         memories = np.geomspace(2 * gap, 10 * span, 3)  # The longest is a random walk.
-        mixtures = [self._mixture(0.0, span)] + [
-            self._mixture(strength / -math.expm1(-gap / memory), memory)
+        mixtures = [self._mixture(Wander(0.0, span))] + [
+            self._mixture(Wander(strength / -math.expm1(-gap / memory), memory))
             for strength, memory in product(_STRENGTHS, memories)
         ]
         logs = np.array([mixture.log_likelihood for mixture in mixtures])
@@ -94,29 +95,20 @@ class Scatter:
         variances, directions = np.linalg.eigh(mean)
         self._spread = directions * np.maximum(variances, self.variance) @ directions.T
 
-    def _mixture(self, sill: float, memory: float) -> _Mixture:
-        from scipy.linalg import cholesky, solve_triangular
-
+    def _mixture(self, wander: Wander) -> _Mixture:
         curve, history = self._curve, self._curve.history
-        wander = _wander(sill, memory, history.years, history.years)
-        root = cholesky(np.diag(history.relative_u**2) + wander, lower=True)
         columns = np.column_stack([np.linalg.qr(curve.jacobian).Q, curve.residuals])
-        *model, norm = np.abs(np.linalg.qr(solve_triangular(root, columns, lower=True)).R.diagonal())
+        whitened, deviations = wander.whiten(history.years, history.relative_u, columns)
+        *model, norm = np.abs(np.linalg.qr(whitened).R.diagonal())
         norm = max(norm, 1e-150)
-        log_likelihood = -np.log([*root.diagonal(), *model]).sum() - curve.dof * math.log(norm)
+        log_likelihood = -np.log([*deviations, *model]).sum() - curve.dof * math.log(norm)
 
         def spread(coordinates: Array) -> Array:
-            return np.eye(len(model)) + coordinates.T @ wander @ coordinates
+            return np.eye(len(model)) + wander.of_sums(history.years, coordinates)
 
         level = np.outer(history.relative_u**-2 / len(history), self._coordinates.sum(axis=0))
-        of_curve = spread(self._coordinates - level if memory > history.span else self._coordinates)
-        return _Mixture(
-            sill, memory, norm**2 / curve.dof, log_likelihood, spread(self._coordinates), of_curve
-        )
-
-
-def _wander(sill: float, memory: float, years: Array, others: Array) -> Array:
-    return sill * np.exp(-np.abs(years[:, None] - others) / memory)
+        of_curve = spread(self._coordinates - level if wander.memory > history.span else self._coordinates)
+        return _Mixture(wander, norm**2 / curve.dof, log_likelihood, spread(self._coordinates), of_curve)
 
 
 def quadratic(gradient: Array, covariance: Array) -> Array:

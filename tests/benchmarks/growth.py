@@ -24,7 +24,7 @@ channels:
 def importing(folder, count):
     rng, lines = Random(1), ["item,date,value,unit,U,k,certificate"]
     for n in range(count):
-        day, ohms = date(2000, 1, 1) + timedelta(weeks=n), 10 + 1e-8 * n + rng.gauss(0, 1e-6)
+        day, ohms = date(2000, 1, 1) + timedelta(days=2 * n), 10 + 1e-8 * n + rng.gauss(0, 1e-6)
         lines.append(f"R-10,{day},{ohms:.8f},ohm,0.000002,2,C-{n}")
     (folder / "certificates.csv").write_text("\n".join(lines))
     return "items", "import", folder / "certificates.csv"
