@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from procedures.bench.schema import Bench
@@ -74,6 +75,15 @@ class Plan:
         own = (name for name in self.channels if name not in self.auxiliary)
         on_channels = (self.bench.channels[name].item for name in own)
         return list(dict.fromkeys(filter(None, (*on_channels, *self.subjects))))
+
+    @cached_property
+    def highest_amperes(self) -> dict[str, float]:
+        """The largest current, without its sign, with which any step begins, by source."""
+        highest: dict[str, float] = {}
+        for planned in self.steps:
+            for source, amperes in planned.amperes.items():
+                highest[source] = max(highest.get(source, 0.0), abs(amperes))
+        return highest
 
     @property
     def is_check(self) -> bool:

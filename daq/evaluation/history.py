@@ -81,8 +81,8 @@ def _of_references(record: Record, section: Section) -> Iterator[Check]:
     for snapshot in record.snapshots.values():
         if snapshot.override:
             yield Check("override", "warn", snapshot.override)
-    for event in record.events:
-        if isinstance(event, Resumed) and (reason := event.override):
+    for event in record.events_of(Resumed):
+        if reason := event.override:
             yield Check("override", "warn", f"The run was resumed whatever had expired, because: {reason}")
     for item in dict.fromkeys((*section.references, *([section.item] if section.item else []))):
         yield from (

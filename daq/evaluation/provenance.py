@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from daq.model.events import RecordedElsewhere, only
+from daq.model.events import RecordedElsewhere
 from daq.model.record import Record
 from daq.model.result import Section, Text, text
 from fitting import Check
@@ -14,7 +14,7 @@ def with_provenance(record: Record, section: Section) -> Section:
 
 
 def _of_file(record: Record) -> Iterator[Text]:
-    for origin in only(RecordedElsewhere, record.events):
+    for origin in record.events_of(RecordedElsewhere):
         yield text(
             "The readings were recorded elsewhere, and were evaluated from the file {file} (SHA-256 {hash}).",
             file=origin.file,
@@ -39,7 +39,7 @@ def _of_slips(record: Record, section: Section) -> Iterator[Text]:
 
 
 def provenance_checks(record: Record) -> Iterator[Check]:
-    for origin in only(RecordedElsewhere, record.events):
+    for origin in record.events_of(RecordedElsewhere):
         found = f"The readings were recorded elsewhere, in {origin.file}."
         yield Check("recorded", "warn" if origin.doubts else "pass", " ".join([found, *origin.doubts]))
         if not origin.dated:

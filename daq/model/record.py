@@ -1,15 +1,17 @@
 """A stored run as the analysis sees it: the plan, what the register knew, and what happened."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field
 from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 from statistics import fmean
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from daq.model.events import CurrentSet, Event, ReadingCorrected, StepBegan, StepFinished, only
+from daq.model.events import CurrentSet, Event, ReadingCorrected
+from daq.model.record_index import Attempt as Attempt
+from daq.model.record_index import EventIndex, RoomIndex
 from daq.model.result import Condition
 from daq.model.run import Exclusion, StoredReading
 from daq.model.snapshot import Snapshots
@@ -17,25 +19,10 @@ from procedures.bench.monitoring import ROOM_UNITS
 from procedures.plan import Plan, PlannedStep
 from procedures.step import Step
 
+E = TypeVar("E", bound=Event)
 S = TypeVar("S", bound=Step)
 
-
-@dataclass(frozen=True)
-class Attempt:
-    """One attempt at one step. A step that is repeated or resumed has several."""
-
-    planned: PlannedStep
-    began: Event
-    last_reading: int
-    events: tuple[Event, ...]
-
-    @property
-    def number(self) -> int:
-        return self.began.attempt
-
-    @property
-    def finished(self) -> bool:
-        return any(isinstance(event, StepFinished) for event in self.events)
+_BEGAN = attrgetter("began.number")
 
 
 @dataclass(frozen=True)
@@ -49,24 +36,34 @@ class Record:
     count: int
     between: Callable[[int, int], Iterator[StoredReading]]  # By number, both ends included.
     joined: Mapping[str, "Record"] = field(default_factory=dict)  # The earlier runs that it takes in, by id.
+    continues: InitVar["Record | None"] = None  # This run as it was earlier, whose indexes are taken over.
+    _index: EventIndex = field(init=False, repr=False, compare=False)
+    _room: RoomIndex = field(init=False, repr=False, compare=False)
 
-    @cached_property
+    def __post_init__(self, continues: "Record | None") -> None:
+        index = continues._index if continues else EventIndex()
+        room = continues._room if continues else RoomIndex(self.between)
+        object.__setattr__(self, "_index", index.extended(self.plan, self.events, self.count))
+        object.__setattr__(self, "_room", room)
+
+    @property
     def attempts(self) -> list[Attempt]:
         """Every attempt at every step, in the order made."""
-        return self._attempts_from(0)
+        return self._index.attempts
 
-    def _attempts_from(self, first: int) -> list[Attempt]:
-        """List the attempts that begin at this index of `events`, or after it."""
-        starts = [i for i, event in enumerate(self.events[first:], first) if isinstance(event, StepBegan)]
-        attempts = []
-        for start, end in zip(starts, [*starts[1:], None], strict=False):
-            began = self.events[start]
-            own = tuple(
-                e for e in self.events[start:end] if (e.step, e.attempt) == (began.step, began.attempt)
-            )
-            last = self.count if end is None else self.events[end].readings
-            attempts.append(Attempt(self.plan.steps[began.step - 1], began, last, own))
-        return attempts
+    def attempts_before(self, attempt: Attempt, kind: type[Step]) -> Iterator[Attempt]:
+        """Yield every earlier attempt at the steps of one class, the latest first."""
+        made = self._index.attempts_at(kind)
+        return (made[n] for n in reversed(range(bisect_left(made, attempt.began.number, key=_BEGAN))))
+
+    def attempts_after(self, attempt: Attempt, kind: type[Step] = Step) -> Iterator[Attempt]:
+        """Yield every later attempt at the steps of one class, in the order made."""
+        made = self._index.attempts_at(kind)
+        return (made[n] for n in range(bisect_right(made, attempt.began.number, key=_BEGAN), len(made)))
+
+    def events_of(self, kind: type[E]) -> Sequence[E]:
+        """List the events of one class."""
+        return self._index.events_of(kind)
 
     @cached_property
     def counted(self) -> list[Attempt]:
@@ -98,7 +95,7 @@ class Record:
     @cached_property
     def corrections(self) -> dict[int, ReadingCorrected]:
         """The latest correction of each typed reading that has one, by the reading's number."""
-        return {each.reading: each for each in only(ReadingCorrected, self.events)}
+        return {each.reading: each for each in self.events_of(ReadingCorrected)}
 
     def corrected(self, reading: StoredReading) -> StoredReading:
         right = self.corrections.get(reading.number)
@@ -115,39 +112,28 @@ class Record:
         return [reading for point in self.valid_points(attempt) for reading in point]
 
     def is_excluded(self, readings: Sequence[StoredReading]) -> bool:
-        return any(
+        return bool(self.exclusions) and any(
             gone.first <= reading.number <= gone.last for gone in self.exclusions for reading in readings
         )
 
     def settings_of(self, source: str | None, before: Attempt) -> list[CurrentSet]:
         """List each setting of a current source before an attempt began."""
-        earlier = self._settings[: bisect_left(self._settings, before.began.number, key=attrgetter("number"))]
-        return [event for event in earlier if event.source == source]
+        settings = self._index.settings_of(source)
+        return settings[: bisect_left(settings, before.began.number, key=attrgetter("number"))]
 
-    @cached_property
-    def _settings(self) -> list[CurrentSet]:
-        return only(CurrentSet, self.events)
+    def room_readings(self, condition: str, last: int) -> list[StoredReading]:
+        """List the readings of a room condition that have a value, up to the reading of this number."""
+        return self._room.until(last, condition) if self.plan.bench.room else []
 
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
         """The room conditions over the whole run, as far as they were logged."""
-        logged: dict[str, list[float]] = {}
-        for reading in self.between(1, self.count) if self.plan.bench.room else ():
-            if reading.role.startswith("room_") and reading.value is not None:
-                logged.setdefault(reading.role.removeprefix("room_"), []).append(reading.value)
+        logged = {
+            name: [each.value for each in self.room_readings(name, self.count) if each.value is not None]
+            for name in ROOM_UNITS
+        }
         return tuple(
-            Condition(name=name, unit=unit, mean=fmean(values), low=min(values), high=max(values))
-            for name, unit in ROOM_UNITS.items()
-            if (values := logged.get(name))
+            Condition(name=name, unit=ROOM_UNITS[name], mean=fmean(values), low=min(values), high=max(values))
+            for name, values in logged.items()
+            if values
         )
-
-
-def continued(record: Record, events: Sequence[Event], **changes: Any) -> Record:
-    """Add later events to a record, and reuse the attempts that they cannot change: all but the last."""
-    later = replace(record, events=[*record.events, *events], **changes)
-    first = record.attempts[-1].began.number - 1 if record.attempts else 0
-    vars(later).update(  # Where `cached_property` keeps them.
-        attempts=record.attempts[:-1] + later._attempts_from(first),
-        _settings=record._settings + only(CurrentSet, events),
-    )
-    return later

@@ -25,8 +25,9 @@ def evaluate(record: Record) -> Result:
     keys = [value.key for section in sections for value in section.values]
     # A run that ends without its results has a check that says why.
     concluded = not record.unfinished and all(c.status != "fail" for each in sections for c in each.checks)
+    limits = {name: set(limited(name, keys)) for name in record.plan.procedure.limits}
     return Result(
-        sections=tuple(_limited(record, with_provenance(record, section), keys) for section in sections),
+        sections=tuple(_limited(record, with_provenance(record, section), limits) for section in sections),
         conditions=record.conditions,
         stated_conditions=record.plan.procedure.conditions.model_dump(exclude_none=True),
         run_checks=(
@@ -63,7 +64,7 @@ def _of_values(sections: list[Section]) -> Iterator[Check]:
         yield Check("results", "fail", f"Several results have the key {', '.join(shared)}. {remedy}")
 
 
-def _limited(record: Record, section: Section, keys: list[str]) -> Section:
+def _limited(record: Record, section: Section, keys_by_limit: dict[str, set[str]]) -> Section:
     statements = [
         judge(
             value,
@@ -73,7 +74,7 @@ def _limited(record: Record, section: Section, keys: list[str]) -> Section:
         )
         for name, limit in record.plan.procedure.limits.items()
         for value in section.values
-        if value.key in limited(name, keys)
+        if value.key in keys_by_limit[name]
     ]
     return section.model_copy(update={"conformity": (*section.conformity, *statements)})
 

@@ -1,8 +1,9 @@
 """Reading a run's record from the store."""
 
+from dataclasses import replace
 from functools import partial
 
-from daq.model.record import Record, continued
+from daq.model.record import Record
 from daq.model.snapshot import ItemSnapshot
 from daq.store.database import Store
 from daq.store.runs import count_readings, find_run, read_events, read_exclusions, read_readings
@@ -24,9 +25,11 @@ def read_record(store: Store, run_id: str, plan: Plan) -> Record:
 
 def update_record(store: Store, run_id: str, record: Record) -> Record:
     """Give what `read_record` would give now, without reading again the events that `record` has."""
-    return continued(
+    later = read_events(store, run_id, after=record.events[-1].number if record.events else 0)
+    return replace(
         record,
-        read_events(store, run_id, after=record.events[-1].number if record.events else 0),
+        continues=record,
+        events=[*record.events, *later],
         exclusions=read_exclusions(store, run_id),
         count=count_readings(store, run_id),
         joined=_joined(store, record.plan),

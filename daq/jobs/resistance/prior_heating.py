@@ -56,7 +56,7 @@ def _switches(event: Event, source: str) -> bool:
 
 
 def _last_setting(session: Session, source: str) -> float:
-    times = (event.at for event in only(CurrentSet, session.record().events) if event.source == source)
+    times = (event.at for event in session.record().events_of(CurrentSet) if event.source == source)
     return max(times, default=-10 * _MEMORY_SECONDS)
 
 

@@ -1,4 +1,6 @@
 from daq.engine.session import Session
+from daq.jobs.basic.schemas.measure import Measure
+from daq.jobs.basic.schemas.zero import Zero
 from daq.store.record import read_record
 from tests.daq.simulated_runs import write_job
 
@@ -14,7 +16,17 @@ steps:
 
 def contents(record):
     settings = [record.settings_of("supply", attempt) for attempt in record.attempts]
-    return list(record.events), list(record.attempts), record.count, settings
+    zeros = [list(record.attempts_before(attempt, Zero)) for attempt in record.attempts]
+    measures = [list(record.attempts_after(attempt, Measure)) for attempt in record.attempts]
+    return (
+        list(record.events),
+        list(record.attempts),
+        record.count,
+        settings,
+        zeros,
+        measures,
+        record.conditions,
+    )
 
 
 def test_the_record_after_each_event_is_the_stored_one_and_stays_so(tripoint, tmp_path, monkeypatch):
@@ -22,7 +34,9 @@ def test_the_record_after_each_event_is_the_stored_one_and_stays_so(tripoint, tm
 
     def note_and_look(session, event):
         noted = note(session, event)
-        seen.append((session.record(), contents(read_record(session.store, session.run_id, session.plan))))
+        record, stored = session.record(), contents(read_record(session.store, session.run_id, session.plan))
+        assert contents(record) == stored
+        seen.append((record, stored))
         return noted
 
     monkeypatch.setattr(Session, "note", note_and_look)

@@ -23,7 +23,9 @@ def of_channel(record: Record, attempt: Attempt, channel: str) -> tuple[Record, 
     assert isinstance(step, ChannelSeries)
     label = ".".join(filter(None, (step.name, channel)))
     narrowed = replace(
-        record, between=lambda *span: (r for r in record.between(*span) if r.channel == channel)
+        record,
+        continues=record,
+        between=lambda *span: (r for r in record.between(*span) if r.channel == channel),
     )
     return narrowed, replace(attempt, planned=replace(attempt.planned, step=step.of(channel), label=label))
 

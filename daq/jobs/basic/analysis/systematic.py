@@ -80,7 +80,7 @@ def load_errors(record: Record, replayed: Replay) -> Uncertain:
     """Give the relative errors of a shunt's ratio that grow as the circuit warms, as the power does."""
     trace, stated = replayed.trace, replayed.trace.channel.uncertainty
     source, reference = trace.source or "", trace.channel.inputs["reference"]
-    highest = max(abs(planned.amperes.get(source, 0.0)) for planned in record.plan.steps)
+    highest = record.plan.highest_amperes.get(source)
     load = (trace.attempt.planned.amperes.get(source, 0.0) / highest) ** 2 if highest else 1.0
     heating = text("Self-heating of the reference")
     errors = declared(heating, stated.reference_heating, "", reference.instrument, reference.channel)

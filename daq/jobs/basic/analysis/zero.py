@@ -59,15 +59,21 @@ class Zeroing:
         return merged(found)
 
 
-def zero_before(record: Record, attempt: Attempt, channel: str) -> Zeroing | None:
-    """The latest finished zero of a channel when an attempt began."""
-    for earlier in reversed(record.attempts):
-        is_zero = isinstance(step := earlier.planned.step, Zero) and step.channel == channel
-        if is_zero and earlier.finished and earlier.began.number < attempt.began.number:
-            zeroing = Zeroing(list(record.plan.bench.channels[channel].inputs))
-            for readings in record.points(earlier):
-                if not record.is_excluded(readings):
-                    zeroing.add(readings)
-            zeroing.finish()
-            return zeroing
+def zero_attempt_before(record: Record, attempt: Attempt, channel: str) -> Attempt | None:
+    """Find the latest finished zero of a channel when an attempt began."""
+    for earlier in record.attempts_before(attempt, Zero):
+        if isinstance(step := earlier.planned.step, Zero) and step.channel == channel and earlier.finished:
+            return earlier
     return None
+
+
+def zero_before(record: Record, attempt: Attempt, channel: str) -> Zeroing | None:
+    """Evaluate the latest finished zero of a channel when an attempt began."""
+    if (earlier := zero_attempt_before(record, attempt, channel)) is None:
+        return None
+    zeroing = Zeroing(list(record.plan.bench.channels[channel].inputs))
+    for readings in record.points(earlier):
+        if not record.is_excluded(readings):
+            zeroing.add(readings)
+    zeroing.finish()
+    return zeroing

@@ -57,7 +57,7 @@ def load_changes(record: Record, replayed: Replay, amperes: float, *, emf_seen: 
         if stated.thermal_emf or not emf_seen:
             volts = declared(source, stated.thermal_emf, "V", trace.step.channel, role)
             errors += volts * (0 if emf_seen else sign / replayed.signals[role])
-    highest = max(abs(planned.amperes.get(trace.source or "", 0.0)) for planned in record.plan.steps)
+    highest = record.plan.highest_amperes.get(trace.source or "")
     return errors * ((amperes / highest) ** 2 if highest else 1.0)
 
 

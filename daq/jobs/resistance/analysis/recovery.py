@@ -98,10 +98,9 @@ class Recovery:
 def _following(record: Record, warming: Trace) -> Attempt | None:
     """Find the recovery point of a curve. No other curve, and no interruption, may come between them."""
     first = warming.attempt.began.number
-    for attempt in record.attempts:
+    for attempt in record.attempts_after(warming.attempt):
         step, number = attempt.planned.step, attempt.began.number
-        on_shunt = isinstance(step, RecoveryPoint | AutoHeatingStep) and step.channel == warming.step.channel
-        if on_shunt and number > first:
+        if isinstance(step, RecoveryPoint | AutoHeatingStep) and step.channel == warming.step.channel:
             interrupted = only(Resumed, record.events[first:number])
             return attempt if isinstance(step, RecoveryPoint) and not interrupted else None
     return None

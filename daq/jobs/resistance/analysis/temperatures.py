@@ -47,14 +47,10 @@ class ShuntThermometer:
 
 def room_log(record: Record, attempt: Attempt, origin: float, seconds: float) -> Log | None:
     """Give the room's temperature, if it was logged throughout a curve of this length."""
-    if not record.plan.bench.room:
-        return None
     logged = [
         (reading.elapsed - origin, reading.value)
-        for reading in record.between(1, attempt.last_reading)
-        if reading.role == "room_temperature"
-        and reading.value is not None
-        and not record.is_excluded([reading])
+        for reading in record.room_readings("temperature", attempt.last_reading)
+        if not record.is_excluded([reading])
     ]
     during = [at for at, _ in logged if 0 < at < seconds]
     if (

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.jobs.basic.analysis.replay import Replay
-from daq.jobs.basic.analysis.zero import SUSPECT_VOLTS
-from daq.jobs.basic.schemas.zero import Zero
+from daq.jobs.basic.analysis.zero import SUSPECT_VOLTS, zero_attempt_before
 from daq.jobs.resistance.schemas import ClosingZero
 from daq.model.checks import located, merged
 from daq.model.events import CurrentSet, Resumed, only
@@ -41,7 +40,8 @@ class Zeros:
         self._subtracted = {role: zero.mean for role, zero in trace.offsets.items()}
         self._offsets: dict[str, Offset] = {}
         self.checks: tuple[Check, ...] = ()
-        if (opening := _opening(record, trace.attempt, trace.step.channel) if trace.zero else None) is None:
+        opening = zero_attempt_before(record, trace.attempt, trace.step.channel) if trace.zero else None
+        if opening is None:
             return
         closing = _closing(record, trace.attempt, trace.step.channel, trace.source) if warming else None
         checks = [Check("zero", "pass")]
@@ -89,17 +89,12 @@ def _followed(before: _ZeroReadings, after: _ZeroReadings, on: float, off: float
     return follow_offset(seconds, volts, float(np.sqrt(variance)), off - on)
 
 
-def _opening(record: Record, curve: Attempt, channel: str) -> Attempt | None:
-    earlier = (each for each in reversed(record.attempts) if each.began.number < curve.began.number)
-    return next((each for each in earlier if each.finished and _is(Zero, each, channel)), None)
-
-
 def _closing(
     record: Record, curve: Attempt, channel: str, source: str | None
 ) -> tuple[Attempt, float] | None:
     """Find a curve's closing zero, and the moment of switching off. Nothing else may come between them."""
-    later = (each for each in record.attempts if each.began.number > curve.began.number)
-    if (closing := next((each for each in later if _is(ClosingZero, each, channel)), None)) is None:
+    later = record.attempts_after(curve, ClosingZero)
+    if (closing := next((each for each in later if _closes(each, channel)), None)) is None:
         return None
     events = record.events[curve.began.number : closing.began.number]
     settings = [event for event in only(CurrentSet, events) if event.source == source]
@@ -108,8 +103,8 @@ def _closing(
     return closing, settings[0].at
 
 
-def _is(kind: type[Zero | ClosingZero], attempt: Attempt, channel: str) -> bool:
-    return isinstance(step := attempt.planned.step, kind) and step.channel == channel
+def _closes(attempt: Attempt, channel: str) -> bool:
+    return isinstance(step := attempt.planned.step, ClosingZero) and step.channel == channel
 
 
 def _readings(record: Record, attempt: Attempt, role: str, place: str) -> _ZeroReadings:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 import numpy as np
@@ -12,7 +12,7 @@ from daq.jobs.basic.schemas.series import Series
 from daq.jobs.resistance.analysis.loading import Loading
 from daq.jobs.resistance.schemas import TemperaturePoint, change_key
 from daq.jobs.resistance.simulation.surroundings import ShuntSurroundings
-from daq.model.events import CurrentSet, Resumed, only
+from daq.model.events import CurrentSet, Resumed
 from daq.model.record import Attempt, Record
 from daq.model.snapshot import snapshot_of
 from fitting.settling.family import QUICK
@@ -34,11 +34,12 @@ def shunt_truth(record: Record, shunts: Mapping[str, HiddenShunt]) -> dict[str, 
     truth: dict[str, float] = {}
     swept: dict[str, dict[float, _Step]] = {}
     tempered: dict[str, TemperaturePoint] = {}
+    heats = {channel: _Heat(hidden.shunt) for channel, hidden in shunts.items()}
     for attempt in record.counted:
         step = attempt.planned.step
         if not (isinstance(step, Series | Measure | TemperaturePoint) and step.channel in shunts):
             continue
-        known = _Step(record, attempt, step.channel, shunts[step.channel])
+        known = _Step(record, attempt, step.channel, shunts[step.channel], heats[step.channel])
         if isinstance(step, TemperaturePoint):
             tempered.setdefault(step.channel, step)
         elif isinstance(step, Measure):
@@ -66,30 +67,50 @@ def _coefficients(shunt: Shunt, step: TemperaturePoint) -> Iterator[tuple[str, f
     yield "beta", shunt.beta * shunt.cold_ohms / ohms / _PPM
 
 
+class _Heat:
+    """A shunt's lags after each setting of its current, which are worked out once for all the steps."""
+
+    def __init__(self, shunt: Shunt) -> None:
+        self._shunt = shunt
+        self._lags = [[Lag(lag.tau, since=-math.inf) for lag in shunt.lags]]
+
+    def share(self, amperes: float) -> float:
+        return (amperes * self._shunt.circuit.gain / self._shunt.rated_amperes) ** 2
+
+    def after(self, settings: Sequence[CurrentSet]) -> list[Lag]:
+        """Give the lags after these settings, which are the first so many of the run."""
+        for setting in settings[len(self._lags) - 1 :]:
+            self._lags.append([replace(lag) for lag in self._lags[-1]])
+            for lag in self._lags[-1]:
+                lag.aim(setting.at, self.share(setting.amperes))
+        return self._lags[len(settings)]
+
+
 class _Step:
     """One attempt on one shunt. Its curves are those in surroundings that stay as they were at its start."""
 
-    def __init__(self, record: Record, attempt: Attempt, channel: str, hidden: HiddenShunt) -> None:
-        self.shunt, self._surroundings = hidden.shunt, hidden.surroundings
+    def __init__(
+        self, record: Record, attempt: Attempt, channel: str, hidden: HiddenShunt, heat: _Heat
+    ) -> None:
+        self.shunt, self._surroundings, self._heat = hidden.shunt, hidden.surroundings, heat
         self._known = snapshot_of(record.snapshots, record.plan.bench.channels[channel].item)
         self._settings = record.settings_of(record.plan.bench.source_of(channel), attempt)
         # The world's clock starts afresh when a run is resumed.
-        self._origin = max(
-            (e.elapsed for e in only(Resumed, record.events[: attempt.began.number])), default=0
-        )
+        resumed = (each.elapsed for each in record.events_of(Resumed) if each.number <= attempt.began.number)
+        self._origin = max(resumed, default=0)
         start, end = attempt.began.elapsed, attempt.events[-1].elapsed
         self._moments = [start + (end - start) * (n + 0.5) / 100 for n in range(100)]
         self._kelvins = self._surroundings.steady(start - self._origin)
 
     def mean_ohms(self) -> float:
-        lags = [self._replayed(lag.tau, self._settings) for lag in self.shunt.lags]
+        lags = self._heat.after(self._settings)
         return fmean(
             self.shunt.ohms_at(self._surroundings(moment - self._origin), [lag.at(moment) for lag in lags])
             for moment in self._moments
         )
 
     def heating(self, step: Series, loading: Loading) -> Iterator[tuple[str, float]]:
-        shunt, full = self.shunt, self._share(loading.amperes)
+        shunt, full = self.shunt, self._heat.share(loading.amperes)
         cold, hot = self._settled(0.0), self._settled(full)
         watts = self._watts(loading)
         yield from {"cold_resistance": cold, "equilibrium_resistance": hot, "power": watts}.items()
@@ -118,7 +139,7 @@ class _Step:
         yield "settling_time", 0.0 if last is None else float(np.interp(0, excess[ends], times[ends]))
 
     def sweep(self, amperes: float) -> Iterator[tuple[str, float]]:
-        full, cold = self._share(amperes), self._settled(0.0)
+        full, cold = self._heat.share(amperes), self._settled(0.0)
         watts = full * self.shunt.rated_amperes**2 * cold
         whole, half = (
             (self._settled(full * share) / cold - 1) / _PPM / (watts * share) for share in (1, 0.5)
@@ -147,14 +168,5 @@ class _Step:
         factor = fmean(circuit.factor(moment - self._origin, on_since) for moment in self._moments)
         return (loading.amperes * factor) ** 2 * self.mean_ohms()
 
-    def _share(self, amperes: float) -> float:
-        return (amperes * self.shunt.circuit.gain / self.shunt.rated_amperes) ** 2
-
     def _settled(self, share: float) -> float:
         return self.shunt.ohms_at(self._kelvins, [share] * len(self.shunt.lags))
-
-    def _replayed(self, tau: float, settings: Sequence[CurrentSet]) -> Lag:
-        lag = Lag(tau, since=-math.inf)
-        for setting in settings:
-            lag.aim(setting.at, self._share(setting.amperes))
-        return lag

@@ -16,7 +16,7 @@ from daq.jobs.thermometry.schemas.adjust import Adjust
 from daq.jobs.thermometry.schemas.immersion import gives_points
 from daq.jobs.thermometry.thermometer_plan import PlannedPoint
 from daq.model.checks import located, merged
-from daq.model.events import RecordedElsewhere, only
+from daq.model.events import RecordedElsewhere
 from daq.model.record import Record
 from daq.model.result import (
     AS_FOUND,
@@ -144,7 +144,7 @@ def _notes(record: Record, plan: IndicatorPlan) -> Iterator[Text]:
         )
     if channel.resolution:
         yield text("The thermometer was read to {resolution}.", resolution=channel.resolution)
-    if record.plan.bench.is_typed(plan.name) and not only(RecordedElsewhere, record.events):
+    if record.plan.bench.is_typed(plan.name) and not record.events_of(RecordedElsewhere):
         yield text("Its readings were typed by the operator.")
 
 
