@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from daq.base.clock import REAL_TIME, Clock
 from daq.base.errors import AnalysisFailed, BadInput, Fault, plainly, with_place
@@ -28,6 +28,7 @@ from daq.model.snapshot import Snapshots
 from daq.runs.analysis import evaluate
 from daq.runs.publish import publish
 from daq.simulation.bench import SimulatedBench
+from daq.store.integrity import Hashing
 from daq.store.journal import Journal
 from daq.store.register_age import register_age
 from daq.store.runs import add_evaluation
@@ -183,8 +184,9 @@ class Execution:
                     "The run has ended, and waits for another program to unlock the store."
                 )
         journal.wait_until_committed()
+        hashing = Hashing(journal.store, journal.run)
         try:
-            record = self._session.record()
+            record = replace(self._session.record(), between=hashing.between)
             result = evaluate(record)
             add_evaluation(journal.store, journal.run, result.model_dump_json())
         except Exception as error:
@@ -197,7 +199,7 @@ class Execution:
             if problem := self._keep_truth(record, result):
                 outcome, message = "error", f"{message} {problem}".strip()
         self._session.note(Ended(message=message, outcome=outcome))
-        journal.end(outcome, message)
+        journal.end(outcome, message, hashing)
         with suppress(OSError):
             for warning in publish(journal.store, journal.run):
                 self._observer.warning(warning)

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
 
 from sqlalchemy import select
 from sqlalchemy.exc import DBAPIError
@@ -15,7 +15,7 @@ from daq.model.run import Run, StoredEvent, StoredReading
 from daq.store import tables
 from daq.store.certificates import damaged
 from daq.store.database import Store
-from daq.store.runs import count_readings, find_run, read_readings, read_stored_events
+from daq.store.runs import count_readings, find_run, read_batches, read_stored_events
 
 # Stored seals depend on these and on the fields of readings and events. To change any, add a second form.
 _SEALED = (
@@ -37,17 +37,60 @@ def digest(store: Store, run_id: str) -> str:
 
     It shows damage and careless edits. It is no signature: whoever can write the file can compute it anew.
     """
-    return digest_of(find_run(store, run_id), read_readings(store, run_id), read_stored_events(store, run_id))
+    return Hashing(store, run_id).digest()
 
 
 def digest_of(run: Run, readings: Iterable[StoredReading], events: Iterable[StoredEvent]) -> str:
     """Give the hash of a run that is not yet stored."""
-    sha = hashlib.sha256()
-    heading = [getattr(run, name) for name in _SEALED]
-    entries = chain([heading], readings, events)
-    while batch := list(islice(entries, 500)):
-        sha.update(_json_lines(batch).encode())
-    return f"sha256:{sha.hexdigest()}"
+    lines = _HashedLines(run)
+    lines.add(readings)
+    return lines.ending_with(events)
+
+
+class Hashing:
+    """Hashes a stored run. The readings that an analysis takes from `between` need not be fetched again."""
+
+    def __init__(self, store: Store, run_id: str) -> None:
+        self._store, self._run_id = store, run_id
+        self._lines = _HashedLines(find_run(store, run_id))
+        self._next = 1  # The readings before this one have been hashed.
+
+    def between(self, first: int, last: int) -> Iterator[StoredReading]:
+        for batch in read_batches(self._store, self._run_id, first, last):
+            if batch[0].number > self._next:
+                self._fetch_until(batch[0].number - 1)
+            self._add(batch)
+            yield from batch
+
+    def digest(self) -> str:
+        """Add the remaining readings and the events, and give the hash."""
+        self._fetch_until(None)
+        return self._lines.ending_with(read_stored_events(self._store, self._run_id))
+
+    def _fetch_until(self, last: int | None) -> None:
+        for batch in read_batches(self._store, self._run_id, self._next, last):
+            self._add(batch)
+
+    def _add(self, batch: Sequence[StoredReading]) -> None:
+        self._lines.add(each for each in batch if each.number >= self._next)
+        self._next = max(self._next, batch[-1].number + 1)
+
+
+class _HashedLines:
+    def __init__(self, run: Run) -> None:
+        self._sha = hashlib.sha256()
+        self.add([[getattr(run, name) for name in _SEALED]])
+
+    def add(self, entries: Iterable[Sequence[object]]) -> None:
+        remaining = iter(entries)
+        while batch := list(islice(remaining, 500)):
+            self._sha.update(_json_lines(batch).encode())
+
+    def ending_with(self, events: Iterable[StoredEvent]) -> str:
+        sha = self._sha.copy()
+        for event in events:
+            sha.update(_json_lines([event]).encode())
+        return f"sha256:{sha.hexdigest()}"
 
 
 def _json_lines(entries: Sequence[Sequence[object]]) -> str:

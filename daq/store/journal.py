@@ -19,7 +19,7 @@ from daq.model.run import Outcome, Run, StoredEvent, StoredReading, stamp
 from daq.store import tables
 from daq.store.backlog import Backlog
 from daq.store.database import RUN_WAIT_SECONDS, Store
-from daq.store.integrity import digest
+from daq.store.integrity import Hashing, digest
 from daq.store.ownership import owning
 from daq.store.runs import JSON_COLUMNS, count_readings, find_run, last_number, read_events, read_readings
 from drivers.roles import Reading
@@ -158,9 +158,9 @@ class Journal:
             connection.execute(delete(tables.requests).where(tables.requests.c.run == self.run))
         self.amend(outcome="running", message="", ended=None, seal=None)
 
-    def end(self, outcome: Outcome, message: str) -> None:
+    def end(self, outcome: Outcome, message: str, hashing: Hashing | None = None) -> None:
         self.wait_until_committed()
-        seal = digest(self.store, self.run)
+        seal = hashing.digest() if hashing else digest(self.store, self.run)
         self.amend(outcome=outcome, message=message, ended=stamp(self._clock.now()), seal=seal)
 
     def close(self) -> None:

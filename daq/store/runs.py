@@ -3,9 +3,10 @@
 import json
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Table, func, insert, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Row, Table, bindparam, func, insert, or_, select, update
 
 from daq.base.clock import REAL_TIME
 from daq.base.errors import BadInput, NotFound
@@ -16,6 +17,16 @@ from daq.store.database import RUN_WAIT_SECONDS, Store
 from daq.store.ownership import is_owned
 
 JSON_COLUMNS = ("items", "definition", "facts", "simulation", "truth")
+
+_BATCH = 4000  # readings
+_READING = tables.readings.c
+_NEXT_READINGS = (
+    select(*(_READING[name] for name in StoredReading._fields))
+    .where(_READING.run == bindparam("run"), _READING.number >= bindparam("first"))
+    .order_by(_READING.number)
+    .limit(bindparam("most"))
+)
+_NEXT_READINGS_UNTIL = _NEXT_READINGS.where(_READING.number <= bindparam("last"))
 
 
 def find_run(store: Store, name: str) -> Run:
@@ -79,18 +90,21 @@ def _run(store: Store, row: Row[Any]) -> Run:
 
 def read_readings(store: Store, run: str, first: int = 1, last: int | None = None) -> Iterator[StoredReading]:
     """Yield a run's readings in the order taken, fetching a few thousand at a time."""
-    column = tables.readings.c
-    query = select(*(column[name] for name in StoredReading._fields)).where(column.run == run)
-    if last is not None:
-        query = query.where(column.number <= last)
+    return chain.from_iterable(read_batches(store, run, first, last))
+
+
+def read_batches(
+    store: Store, run: str, first: int = 1, last: int | None = None
+) -> Iterator[list[StoredReading]]:
+    """Yield a run's readings in the order taken, in lists of a few thousand at most."""
+    query = _NEXT_READINGS if last is None else _NEXT_READINGS_UNTIL
     while True:
         with store.reading() as connection:
-            rows = connection.execute(
-                query.where(column.number >= first).order_by(column.number).limit(4000)
-            ).all()
-        if not rows:
+            rows = connection.execute(query, {"run": run, "first": first, "last": last, "most": _BATCH}).all()
+        if rows:
+            yield list(map(StoredReading._make, rows))
+        if len(rows) < _BATCH:
             return
-        yield from map(StoredReading._make, rows)
         first = rows[-1].number + 1
 
 

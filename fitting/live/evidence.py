@@ -8,6 +8,7 @@ is averaged over for a fault but set to its likeliest value for the null, so the
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -105,14 +106,11 @@ class _Noise:
     def onsets(self, least: float) -> list[tuple[Hypothesis, float]]:
         """A spike, a step and a ramp, each beginning at any point."""
         found = []
-        pattern, products = np.eye(1, self.points)[0], self.duals
-        for shape, expected in _ONSETS:
-            whitened = pattern - _RHO[:, None] * np.r_[0, pattern[:-1]]
-            squares = np.cumsum(whitened**2, axis=1)[:, ::-1]
+        products = self.duals
+        for (shape, expected), (pattern, squares) in zip(_ONSETS, _onset_patterns(self.points), strict=True):
             log_prior = np.log(self.stretch.shares)
-            if shape == "spike":
-                squares[:, 0] = 1  # The first point has no predecessor.
-            else:
+            if shape != "spike":
+                products = products[..., ::-1].cumsum(axis=2)[..., ::-1]
                 log_prior[[0, 1, -1]] = -np.inf  # These would be an offset or a spike.
             log_odds, index, size, rho = self._best(products, squares, expected, log_prior)
             if log_odds >= least:
@@ -120,8 +118,6 @@ class _Noise:
                 size = float(np.abs(misfit).max()) if shape == "ramp" else size
                 suspect = Hypothesis(shape, log_odds, index, float(self.stretch.x[index]), size, rho)
                 found.append((suspect, self.sigma(self.residuals - misfit)))
-            pattern = pattern.cumsum()
-            products = products[..., ::-1].cumsum(axis=2)[..., ::-1]
         return found
 
     def transient(self, least: float) -> tuple[Hypothesis, float] | None:
@@ -193,6 +189,20 @@ def orthonormal(columns: Array) -> Array:
     peaks = np.abs(columns).max(axis=0)
     vectors, strengths, _ = np.linalg.svd(columns[:, peaks > 0] / peaks[peaks > 0], full_matrices=False)
     return np.asarray(vectors[:, strengths > 1e-9 * strengths[0]].T)
+
+
+@lru_cache(maxsize=8)
+def _onset_patterns(points: int) -> list[tuple[Array, Array]]:
+    """Each of `_ONSETS` from the first point, and its whitened sum of squares by ρ and point of onset."""
+    found, pattern = [], np.eye(1, points)[0]
+    for shape, _ in _ONSETS:
+        whitened = pattern - _RHO[:, None] * np.r_[0, pattern[:-1]]
+        squares = np.cumsum(whitened**2, axis=1)[:, ::-1]
+        if shape == "spike":
+            squares[:, 0] = 1  # The first point has no predecessor.
+        found.append((pattern, squares))
+        pattern = pattern.cumsum()
+    return found
 
 
 def _times_precision(rows: Array) -> Array:

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -162,7 +163,7 @@ class Monitor:
         """A view's residuals, the number of its first reading, and the readings in each residual."""
         curve = self._trusted_curve()
         count = min(len(self._recent), self.n - self._steady_from, _WINDOW if curve else _SMOOTH_WINDOW)
-        x, y = np.array(self._recent)[-count:].T
+        x, y = np.fromiter(chain.from_iterable(self._recent), float).reshape(-1, 2)[-count:].T
         least = resolution(y)
         if view == "whole":
             group = block_size(self.n)

@@ -26,8 +26,9 @@ def resolution(values: Array) -> float:
     >>> resolution(np.array([1.0, 1.0, 1.5, 2.5])), resolution(np.exp(np.arange(5.0) / 2)) < 1e-6
     (0.5, True)
     """
-    count = least_step(values)
-    multiples = _steps(values) / (count or 1)
+    steps = _steps(values)
+    count = float(steps.min()) if steps.size else 0.0
+    multiples = steps / (count or 1)
     multiples = multiples[multiples < 20]
     if (np.abs(multiples - multiples.round()) > 0.25).any():
         count = 0.0

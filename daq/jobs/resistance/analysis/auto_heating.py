@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -205,10 +206,11 @@ def _values(
 
 def _over_time(record: Record, trace: Trace) -> float:
     """Give the mean current over time against its mean over the points, which crowd at the start."""
-    loaded = [each for each in record.readings(trace.attempt) if each.role == "reference" and each.amperes]
+    readings = chain.from_iterable(record.valid_points(trace.attempt))
+    loaded = [(r.elapsed, abs(r.value or 0.0)) for r in readings if r.role == "reference" and r.amperes]
     if len(loaded) < 2:
         return 1.0
-    seconds, volts = np.array([(each.elapsed, abs(each.value or 0.0)) for each in loaded]).T
+    seconds, volts = np.array(loaded).T
     return float(np.trapezoid(volts, seconds) / np.ptp(seconds) / volts.mean())
 
 
