@@ -288,6 +288,11 @@ class Channel(Schema):
         return "mV" if self.sensor and self.voltage else self.signal_unit
 
     @property
+    def per_reading(self) -> float:
+        """The factor from a reading to a signal: thermocouples are read in V and described in mV."""
+        return 1e3 if self.sensor and self.voltage else 1.0
+
+    @property
     def resolution_in_signal(self) -> float | None:
         return self.resolution.difference_in(self.signal_unit) if self.resolution else None
 

@@ -62,7 +62,7 @@ class SteadyChannels(World):
                     celsius += context.draw(f"{name} wires", declared.inhomogeneity, "K", celsius)
                     junction = context.draw(f"{name} junction", declared.junction, "K")
                     celsius -= junction * sensor.slope(channel.junction or 0.0) / sensor.slope(celsius)
-                signal = sensor.signal(celsius) * (1e-3 if sensor.unit == "mV" else 1)
+                signal = sensor.signal(celsius) * (1 / channel.per_reading)
             except FitError:  # Its curve is not known yet, and no step of this kind can read it.
                 pass
         elif channel.resistance:

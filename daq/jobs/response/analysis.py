@@ -88,7 +88,7 @@ def _temperatures(record: Record, name: str, readings: Sequence[StoredReading]) 
     signals = np.array([each.value_in(channel.signal_unit) for each in readings])
     if not channel.sensor:
         return np.array([channel.indicated_celsius(each) for each in signals.tolist()])
-    signals *= 1e3 if channel.voltage else 1.0
+    signals *= channel.per_reading
     with suppress(FitError):
         return characteristic(channel, record.snapshots).temperature(signals)
     return signals if channel.family.needs_water_point else channel.nominal().temperature(signals)

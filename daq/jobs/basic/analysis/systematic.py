@@ -110,7 +110,7 @@ def _direct_errors(record: Record, replayed: Replay, value: float) -> Iterator[U
     stated, sensor, unit, name = channel.uncertainty, trace.sensor, channel.signal_unit, trace.step.channel
     if sensor:
         stated = at_temperature(stated, value)
-    scale = 1e-3 if sensor and unit == "V" else 1.0  # A thermocouple's curve is in mV.
+    scale = 1 / channel.per_reading
     signal, slope = (sensor.signal(value) * scale, sensor.slope(value) * scale) if sensor else (value, 1.0)
 
     def of_signal(source: Text, component: Component | None, *scope: Hashable) -> Uncertain:

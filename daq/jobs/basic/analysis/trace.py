@@ -131,7 +131,7 @@ class Trace:
                 return "the two voltages had opposite signs, as if a pair of leads were swapped"
         elif self.sensor:
             try:
-                value = self.sensor.temperature(value * (1e3 if self.sensor.unit == "mV" else 1))
+                value = self.sensor.temperature(value * self.channel.per_reading)
             except FitError as error:
                 return str(error).rstrip(".")
             if self.sensor.extrapolated(value):

@@ -154,7 +154,7 @@ class ShuntWorld(World):
         thermometer = SimulatedThermometer(
             context.clock,
             lambda: ROOM_CELSIUS + shunt.kelvins() + error,
-            lambda celsius: sensor.signal(celsius) * (1e-3 if sensor.unit == "mV" else 1),
+            lambda celsius: sensor.signal(celsius) * (1 / channel.per_reading),
             lambda *_: 0.0,
             context.part(name).lag or _THERMOMETER_SECONDS,
         )

@@ -63,7 +63,7 @@ def coarse_temperature(record: Record, attempt: Attempt, name: str) -> CoarseTem
         curve.signal(celsius)
     except FitError:
         curve = channel.nominal()
-    scale = 1e-3 if channel.voltage else 1.0
+    scale = 1 / channel.per_reading
     return CoarseTemperature(
         celsius, curve.signal(celsius) * scale, curve.slope(celsius) * scale, drift, within
     )

@@ -12,7 +12,6 @@ from daq.jobs.thermometry.analysis.coarse_temperature import CoarseTemperature, 
 from daq.jobs.thermometry.analysis.points import (
     CalibrationPoint,
     Measured,
-    per_reading,
     reading_errors,
     stuck_checks,
     valued_check,
@@ -131,7 +130,7 @@ def _compared(
     per_kelvin = own.per_kelvin * (1.0 if own.expected is not None else fmean(of_item))
     swings = [reference.excess(value) - reference.excess(fmean(of_reference)) for value in of_reference]
     reduced = [value - swing * per_kelvin for value, swing in zip(of_item, swings, strict=True)]
-    scale = per_reading(channel)
+    scale = channel.per_reading
     mean = mean_of(text("Scatter of the differences"), reduced, name, visit) * scale
     at_item = bath.at(0.0) + bath_uniformity(record, step, name) + bath_stability(record, step, name, visit)
     at_item += error(text("Lag behind the bath's drift"), lag_kelvin(step, seconds, swings), name, visit)
@@ -159,7 +158,7 @@ def temperature_by_reference(
     """Give the bath's temperature by the reference, and whether its equation is extrapolated there."""
     name, channel = step.reference, record.plan.bench.channels[step.reference]
     sensor = characteristic(channel, record.snapshots)
-    signal, site = reading * per_reading(channel), step.site(record.plan.bench)
+    signal, site = reading * channel.per_reading, step.site(record.plan.bench)
     slope = sensor.slope(sensor.temperature(signal))
     errors = reading_errors(record, attempt, name, site, signal, slope)
     celsius = sensor.temperature(signal + errors.value)

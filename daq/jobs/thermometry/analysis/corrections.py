@@ -33,7 +33,10 @@ from daq.model.result import (
     text,
 )
 from fitting import Check, Uncertain
+from fitting.rounding import decimals
 from fitting.uncertainty.uncertain import total
+
+_LEAST_EXPANDED = 9.95e-6  # A smaller U would need more than six decimals.
 
 
 @dataclass(frozen=True)
@@ -178,7 +181,7 @@ def _table(plan: IndicatorPlan, found: Sequence[_Found]) -> Table:
 
 def _places(u: float) -> int:
     """Give the decimals of a U of two digits."""
-    return next((places for places in range(7) if 2 * u * 10**places >= 9.95), 4)
+    return decimals(min(2 * u, 10.0)) if 2 * u >= _LEAST_EXPANDED else 4
 
 
 def _figure(plan: IndicatorPlan, found: Sequence[_Found]) -> Figure:

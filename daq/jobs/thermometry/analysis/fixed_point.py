@@ -10,7 +10,6 @@ from daq.jobs.thermometry.analysis.coarse_temperature import CoarseTemperature, 
 from daq.jobs.thermometry.analysis.points import (
     CalibrationPoint,
     Measured,
-    per_reading,
     reading_errors,
     stuck_checks,
     valued_check,
@@ -118,7 +117,7 @@ class PlateauReadings:
     def slope(self, name: str, signal: float) -> float:
         """Give a thermometer's change of signal for each kelvin, where it gives about this signal."""
         own = coarse_temperature(self.record, self.attempt, name)
-        scale = per_reading(self.record.plan.bench.channels[name])
+        scale = self.record.plan.bench.channels[name].per_reading
         return own.per_kelvin * (scale if own.expected is not None else signal)
 
     def point(self, name: str, in_cell: Uncertain) -> CalibrationPoint | None:
@@ -129,7 +128,7 @@ class PlateauReadings:
         blocks = [self.block(name, purpose) for purpose in ("measuring", "second")[: 1 + two]]
         if any(len(block.values) < 2 for block in blocks):
             return None
-        scale = per_reading(channel)
+        scale = channel.per_reading
         mean, *second = (
             mean_of(text("Scatter of the readings"), block.values, name, visit, index) * scale
             for index, block in enumerate(blocks)

@@ -35,9 +35,8 @@ def _read(record: Record, name: str) -> Iterator[tuple[float, float]]:
             celsius = step.site(bench).celsius
             if isinstance(step, Comparison) and step.reference in last:
                 with suppress(FitError):
-                    reference = characteristic(bench.channels[step.reference], record.snapshots)
-                    celsius = reference.temperature(
-                        last[step.reference] * (1e3 if reference.unit == "mV" else 1)
-                    )
+                    wired = bench.channels[step.reference]
+                    curve = characteristic(wired, record.snapshots)
+                    celsius = curve.temperature(last[step.reference] * wired.per_reading)
             if name in last:
                 yield celsius, last[name]

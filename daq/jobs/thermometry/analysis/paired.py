@@ -14,7 +14,7 @@ from daq.jobs.thermometry.analysis.plausibility import implausible
 from daq.jobs.thermometry.analysis.points import (
     CalibrationPoint,
     Measured,
-    per_reading,
+    nominal_slope,
     reading_errors,
     stuck_checks,
     valued_check,
@@ -28,7 +28,6 @@ from daq.model.result import text
 from daq.model.run import StoredReading
 from daq.model.snapshot import characteristic
 from fitting import Check, FitError, Uncertain, stats
-from fitting.scales.its90 import reference_ratio, reference_slope
 from fitting.scales.zero_power import zero_power_weights
 from fitting.uncertainty.uncertain import total
 from procedures.bench.channels import Channel
@@ -103,7 +102,7 @@ def celsius_by(record: Record, reading: StoredReading) -> float:
 
 
 def signal_of(channel: Channel, reading: StoredReading) -> float:
-    return reading.value_in(channel.signal_unit) * per_reading(channel)
+    return reading.value_in(channel.signal_unit) * channel.per_reading
 
 
 class _Reduction:
@@ -122,14 +121,10 @@ class _Reduction:
         self._has_u = all(pair.u for pair in pairs)
 
     def _slope_at(self, signal: float) -> float:
-        channel, celsius = self._channel, self._celsius
-        if not channel.sensor:
-            return channel.signal_per_kelvin
-        if channel.family.needs_water_point:
-            return signal * reference_slope(celsius) / reference_ratio(celsius)
-        if channel.family.has_standard_curve:
-            return channel.nominal().slope(celsius)
-        return signal * relative_slope(self._record, self._name, celsius)
+        channel = self._channel
+        if channel.sensor and not (channel.family.needs_water_point or channel.family.has_standard_curve):
+            return signal * relative_slope(self._record, self._name, self._celsius)
+        return nominal_slope(channel, signal, self._celsius)
 
     def point(self) -> tuple[CalibrationPoint | None, list[Check]]:
         currents = getattr(self._step, "currents", ()) if self._channel.resistance else ()
@@ -170,7 +165,7 @@ class _Reduction:
 
     def _plausibility(self, signal: float, celsius: float) -> list[Check]:
         """Fail a sensor that is far from its kind's curve. A display can really be that wrong."""
-        reading = signal / per_reading(self._channel)
+        reading = signal / self._channel.per_reading
         if not (doubt := implausible(self._channel, reading, celsius, None)):
             return []
         message = f"{doubt} Check the unit, and that it was at that temperature."
@@ -197,7 +192,7 @@ class _Reduction:
             or self._channel.resolution
             or not (self._has_u or len({p.signal for p in block}) > 1)
         ):
-            scale = per_reading(self._channel)
+            scale = self._channel.per_reading
             mean += resolution_error(self._channel, written_like(self._record, block[0].own), *scope) * scale
         return mean
 
@@ -210,7 +205,7 @@ class _Reduction:
         away = sorted(
             (abs(each - middle), pair.own.number) for each, pair in zip(reduced, block, strict=True)
         )
-        scale = per_reading(self._channel)
+        scale = self._channel.per_reading
         rounding = resolution_error(self._channel, [pair.own for pair in block]).u * scale
         if away[-1][0] <= _STRAY * max(away[3 * len(away) // 4][0], rounding):
             return [Check("steady", "pass")]
@@ -259,7 +254,7 @@ class _Reduction:
         read = [pair.reference for pair in self._pairs if pair.reference]
         if wired.sensor:
             curve = characteristic(wired, record.snapshots)
-            scale = per_reading(wired)
+            scale = wired.per_reading
             found, extrapolated = temperature_by_reference(
                 record, self._attempt, step, curve.signal(self._celsius) / scale
             )
@@ -278,7 +273,7 @@ class _Reduction:
     def _with_stated(self, errors: Uncertain, block: Sequence[Pair]) -> Uncertain:
         """Add the table's own uncertainty. Where nothing else is declared, it stands for the whole."""
         sizes = [
-            (u.value or 0.0) * (abs(self._slope) if u.unit == "K" else per_reading(self._channel))
+            (u.value or 0.0) * (abs(self._slope) if u.unit == "K" else self._channel.per_reading)
             for pair in block
             if (u := pair.u)
         ]

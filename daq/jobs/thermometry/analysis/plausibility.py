@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import median
 
-from daq.jobs.thermometry.analysis.points import per_reading
+from daq.jobs.thermometry.analysis.points import nominal_slope
 from fitting.errors import FitError
 from fitting.scales.its90 import reference_ratio, reference_slope
 from procedures.bench.channels import Channel
@@ -16,7 +16,7 @@ _UNLIKE_KELVIN, _UNLIKE_STEPS = 0.15, 5
 
 def implausible(channel: Channel, reading: float, celsius: float, rtpw: float | None) -> str | None:
     """Say why a reading, in the channel's unit, is too far from what is expected. An SPRT needs `rtpw`."""
-    signal = reading * per_reading(channel)
+    signal = reading * channel.per_reading
     shown = f"{signal:.8g} {channel.display_unit}"
     if channel.resistance and not _LEAST_OHMS < reading < _MOST_OHMS:
         return f"{shown} is no resistance of a thermometer."
@@ -51,7 +51,7 @@ def unlike_earlier(
     if not earlier:
         return None
     try:
-        per_kelvin = _per_kelvin(channel, reading, celsius)
+        per_kelvin = nominal_slope(channel, reading * channel.per_reading, celsius) / channel.per_reading
     except FitError:
         return None
     kelvins = median((reading - value) / per_kelvin - (celsius - then) for value, then in earlier)
@@ -59,14 +59,3 @@ def unlike_earlier(
     if abs(kelvins) <= max(steps, _UNLIKE_KELVIN):
         return None
     return f"That is {kelvins:+.3g} K from the readings before it."
-
-
-def _per_kelvin(channel: Channel, reading: float, celsius: float) -> float:
-    if channel.indicates:
-        return channel.signal_per_kelvin
-    if channel.family.needs_water_point:
-        return reading * reference_slope(celsius) / reference_ratio(celsius)
-    nominal = channel.nominal()
-    if channel.family.has_standard_curve:
-        return nominal.slope(celsius) / per_reading(channel)
-    return reading * nominal.slope(celsius) / nominal.signal(celsius)

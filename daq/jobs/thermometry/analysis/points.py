@@ -13,6 +13,7 @@ from daq.model.result import Text, text
 from daq.model.run import StoredReading
 from fitting import Uncertain
 from fitting.live import Repeats
+from fitting.scales.its90 import reference_ratio, reference_slope
 from fitting.uncertainty.uncertain import total
 from fitting.verdict import Check
 from procedures.bench.channels import Channel
@@ -46,9 +47,16 @@ def visit_of(attempt: Attempt) -> Hashable:
     return attempt.began.utc, attempt.began.number
 
 
-def per_reading(channel: Channel) -> float:
-    """Give the factor from a reading to a signal: thermocouples are read in V and described in mV."""
-    return 1e3 if channel.sensor and channel.voltage else 1.0
+def nominal_slope(channel: Channel, signal: float, celsius: float) -> float:
+    """Give the change of a signal for each kelvin, from the kind of thermometer alone."""
+    if not channel.sensor:
+        return channel.signal_per_kelvin
+    if channel.family.needs_water_point:
+        return signal * reference_slope(celsius) / reference_ratio(celsius)
+    nominal = channel.nominal()
+    if channel.family.has_standard_curve:
+        return nominal.slope(celsius)
+    return signal * nominal.slope(celsius) / nominal.signal(celsius)
 
 
 def stuck_checks(record: Record, attempt: Attempt, readings: Iterable[StoredReading]) -> dict[str, Check]:
@@ -86,7 +94,7 @@ def reading_errors(
 ) -> Uncertain:
     """Give the errors of the meter and the thermometer in the signal's unit, less any measured zero."""
     channel = record.plan.bench.channels[name]
-    stated, scale = at_temperature(channel.uncertainty, site.celsius), per_reading(channel)
+    stated, scale = at_temperature(channel.uncertainty, site.celsius), channel.per_reading
     source = text("Meter and its standard, common to all points")
     terms = [
         _of_meter(channel, source, stated.instrument, signal, slope, *meter_scope(channel)),
@@ -119,7 +127,7 @@ def own_errors(
     ]
     if channel.voltage:
         terms += [
-            declared(text("Stray EMFs"), stated.thermal_emf, "V", name, visit) * per_reading(channel),
+            declared(text("Stray EMFs"), stated.thermal_emf, "V", name, visit) * channel.per_reading,
             declared(text("Inhomogeneity"), stated.inhomogeneity, "K", item, site.place, of=site.celsius)
             * slope,
         ]
@@ -129,5 +137,5 @@ def own_errors(
 def _of_meter(
     channel: Channel, source: Text, component: Component | None, signal: float, slope: float, *scope: Hashable
 ) -> Uncertain:
-    scale = per_reading(channel)
+    scale = channel.per_reading
     return signal_error(source, component, channel.signal_unit, signal / scale, slope / scale, *scope) * scale

@@ -6,7 +6,6 @@ from daq.evaluation.meters import meter_scope, signal_error
 from daq.evaluation.uncertain import error, missing, stated
 from daq.jobs.basic.analysis.systematic import references_of, thermometer_errors
 from daq.jobs.thermometry.analysis.paired import signal_of
-from daq.jobs.thermometry.analysis.points import per_reading
 from daq.jobs.thermometry.schemas.recorded import RecordedSignals
 from daq.model.record import Record
 from daq.model.result import Column, Section, Table, text, verbatim
@@ -45,7 +44,7 @@ def signal_sections(record: Record) -> Iterator[Section]:
 
 def _temperature(record: Record, name: str, row: Sequence[StoredReading]) -> Uncertain:
     channel, (reading, *stated_u) = record.plan.bench.channels[name], row
-    curve, scale = characteristic(channel, record.snapshots), per_reading(channel)
+    curve, scale = characteristic(channel, record.snapshots), channel.per_reading
     celsius = curve.temperature(signal := signal_of(channel, reading))
     slope, component = curve.slope(celsius) / scale, channel.uncertainty.instrument
     errors = signal_error(

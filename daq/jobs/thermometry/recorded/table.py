@@ -182,7 +182,7 @@ def _by_reference(columns: RoleColumns, recording: Recording, wired: Channel, ro
         return row
     try:
         curve = characteristic(wired, recording.known_of(wired.item))
-        return replace(row, celsius=curve.temperature(row.reference * (1e3 if wired.voltage else 1)))
+        return replace(row, celsius=curve.temperature(row.reference * wired.per_reading))
     except FitError as error:
         raise columns.error(f"the reference gives no temperature: {error}", row.line) from None
 

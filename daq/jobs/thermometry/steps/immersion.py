@@ -14,7 +14,7 @@ from daq.jobs.thermometry.analysis.coarse_temperature import coarse_temperature
 from daq.jobs.thermometry.analysis.comparison import STEADY_DRIFTS
 from daq.jobs.thermometry.analysis.consistency import suspicion
 from daq.jobs.thermometry.analysis.measurements import joined_in, measured_in, points_of
-from daq.jobs.thermometry.analysis.points import Measured, own_errors, per_reading
+from daq.jobs.thermometry.analysis.points import Measured, own_errors
 from daq.jobs.thermometry.analysis.thermometer import MeasuredThermometer
 from daq.jobs.thermometry.analysis.time_figure import time_figure
 from daq.jobs.thermometry.events import Moved
@@ -70,7 +70,7 @@ class StabilityMonitor:
 
     def own_kelvins(self, name: str, reading: float) -> float:
         """Give the u of a thermometer's errors that are this point's own, and that no averaging lowers."""
-        coarse, scale = self.coarse[name], per_reading(self.session.bench.channels[name])
+        coarse, scale = self.coarse[name], self.session.bench.channels[name].per_reading
         slope = coarse.per_kelvin * (scale if coarse.expected is not None else reading)
         errors = own_errors(self.record, self.record.attempts[-1], name, self.site, reading * scale, slope)
         return errors.u / abs(slope)
