@@ -103,7 +103,7 @@ def split(lines: Sequence[str], delimiter: str) -> Grid:
 def _packed_grid(lines: PackedTexts, delimiter: str) -> Grid:
     """Do as `grid_of` does, without making a string of a line that begins with a digit."""
     filled = lines.begin_with(set(digits) - {delimiter})
-    doubtful = ~filled
+    doubtful = ~filled & (lines.starts < lines.ends)
     filled[doubtful] = [bool(line.strip(delimiter + _FILLER)) for line in lines.only(doubtful)]
     return Grid(lines.only(filled), np.flatnonzero(filled) + 1, delimiter)
 

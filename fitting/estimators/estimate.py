@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Estimate:
     def dof(self) -> int:
         return len(self.problem.y) - len(self.root)
 
-    @property
+    @cached_property
     def exact(self) -> bool:
         """Whether the residuals that count are no more than rounding."""
         residuals = self.solution.residuals / self.problem.weighting.deviations

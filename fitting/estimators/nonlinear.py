@@ -1,6 +1,7 @@
 """Nonlinear least squares: find the minimum roughly on few points, then refine it on all of them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,38 +42,57 @@ def descend(problem: FitProblem, theta: Array, limits: Limits) -> Solution | Non
     That criterion goes on measuring progress after the sum of squares has stopped changing in its last digit,
     which is where the second half of the digits is won.
     """
-    count, whiten = len(problem.y), problem.weighting.whiten
+    count = len(problem.y)
     tolerance = _CONVERGED if count > LONG else 1e-10
-    best, best_chi2, best_distance, step = None, math.inf, math.inf, np.zeros_like(theta)
+    best, converged, step = None, False, np.zeros_like(theta)
     for _ in range(30 if count > LONG else 200):
-        residuals, gradient = problem.linearise(theta)
-        whitened, jacobian = whiten(residuals), whiten(gradient)
-        chi2 = float(whitened @ whitened)
-        downhill = jacobian.T @ whitened
-        ceiling = (math.sqrt(best_chi2) + problem.rounding) ** 2 * (1 + 4 * EPSILON)
-        if not (math.isfinite(chi2) and chi2 <= ceiling and np.abs(downhill).max() < 1e150):
+        ceiling = (math.sqrt(best.chi2) + problem.rounding) ** 2 * (1 + 4 * EPSILON) if best else math.inf
+        if (trial := _trial(problem, theta, limits, ceiling)) is None:
             if best is None:
                 return None
             step = step / 2
-            theta = np.clip(best.theta.high + step, *limits)
+            theta = np.clip(best.theta + step, *limits)
             continue
-        factor = Factor.of(jacobian)
-        free = ~(((theta <= limits[0]) & (downhill < 0)) | ((theta >= limits[1]) & (downhill > 0)))
-        step, distance = np.zeros_like(theta), 0.0
-        if free.any():
-            root = (factor if free.all() else Factor.of(jacobian[:, free])).usable
-            step[free] = root @ (root.T @ downhill[free])
-            distance = float(np.linalg.norm(root.T @ downhill[free]))
-        scatter = math.sqrt(chi2 / count)
-        if best and best.converged and distance >= best_distance:
+        if best and converged and trial.distance >= best.distance:
             break
-        converged = distance <= _CONVERGED * scatter + 100 * problem.rounding
-        best = Solution(DoubleDouble.of(theta), residuals, problem.weighting, jacobian, factor, converged)
-        best_chi2, best_distance = chi2, distance
-        if distance <= tolerance * scatter:
+        best, step, scatter = trial, trial.step, math.sqrt(trial.chi2 / count)
+        converged = best.distance <= _CONVERGED * scatter + 100 * problem.rounding
+        if best.distance <= tolerance * scatter:
             break
         theta = np.clip(theta + step, *limits)
-    return best
+    assert best is not None
+    residuals, gradient = problem.linearise(best.theta)
+    jacobian = problem.weighting.whiten(gradient)
+    return Solution(
+        DoubleDouble.of(best.theta), residuals, problem.weighting, jacobian, best.factor, converged
+    )
+
+
+class _Trial(NamedTuple):
+    """One point of the descent. It keeps no Jacobian, so that a long record never has two in memory."""
+
+    theta: Array
+    chi2: float
+    factor: Factor
+    step: Array
+    distance: float
+    """The length by which the step would change the whitened residuals."""
+
+
+def _trial(problem: FitProblem, theta: Array, limits: Limits, ceiling: float) -> _Trial | None:
+    """Find the Gauss-Newton step from here; None if χ² is above the ceiling, or the model is undefined."""
+    whitened, jacobian = problem.whitened(theta)
+    chi2, downhill = float(whitened @ whitened), jacobian.T @ whitened
+    if not (math.isfinite(chi2) and chi2 <= ceiling and np.abs(downhill).max() < 1e150):
+        return None
+    factor = Factor.of(jacobian)
+    free = ~(((theta <= limits[0]) & (downhill < 0)) | ((theta >= limits[1]) & (downhill > 0)))
+    step, distance = np.zeros_like(theta), 0.0
+    if free.any():
+        root = (factor if free.all() else Factor.of(jacobian[:, free])).usable
+        step[free] = root @ (root.T @ downhill[free])
+        distance = float(np.linalg.norm(root.T @ downhill[free]))
+    return _Trial(theta, chi2, factor, step, distance)
 
 
 def _shortened(problem: FitProblem) -> FitProblem:
