@@ -1,6 +1,7 @@
 """`fit --model exp` on a million dated rows, against a script of pandas and `curve_fit`, in turn.
 
-Both are whole commands. Each figure is the best of five.
+Both are whole commands. Each figure is the best of five. pandas is kept from loading pyarrow, which it does
+if that happens to be installed, at a cost of memory.
 """
 
 import os
@@ -16,6 +17,7 @@ from tests.benchmarks._whole_commands import environment
 
 PEER = """
 import sys
+sys.modules["pyarrow"] = None
 import numpy as np
 import pandas as pd
 from scipy.optimize import curve_fit
