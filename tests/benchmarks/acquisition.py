@@ -1,8 +1,9 @@
 """What a committed, checked reading costs beside QCoDeS and beside a bare loop, all on one core.
 
 Each reads the same simulated 34401A, in another process, which answers without taking time to integrate.
-They take turns, for the same time each, and a ratio is the median of those within a round: so a disk or a
-machine whose speed wanders favours none. The stores are in TMPDIR, which must be on a real disk.
+They take turns of half a second, and a ratio is the median of those within a round: so a disk or a machine
+whose speed wanders favours none. The first rounds, in which each write-ahead log grows to its size, are left
+out. The stores are in TMPDIR, which must be on a real disk.
 """
 
 import io
@@ -13,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing, redirect_stdout
+from contextlib import closing, contextmanager, redirect_stdout
 from pathlib import Path
 from statistics import median, quantiles
 
@@ -21,14 +22,17 @@ import pyvisa
 
 import daq
 from daq.base.clock import REAL_TIME, VirtualClock
+from daq.model.progress import Observer
 from daq.reports.text_table import table
+from daq.runs.plans import load_plan
+from daq.runs.start import RunOptions, start_run
 from drivers import catalogue
 from drivers.settings import Settings
 from simulators.server import serve
 from simulators.wiring import Wiring
 from simulators.world.steady import Steady
 
-ROUNDS, SECONDS = 15, 2
+SECONDS, TURN_SECONDS, FIRST_ROUNDS = 75, 0.5, 4
 
 
 def _meter(ports):
@@ -39,12 +43,13 @@ def _meter(ports):
 
 def _seconds_each(read):
     began, count = time.perf_counter(), 0
-    while (seconds := time.perf_counter() - began) < SECONDS:
+    while (seconds := time.perf_counter() - began) < TURN_SECONDS:
         read()
         count += 1
     return seconds / count
 
 
+@contextmanager
 def bare(resource, folder):
     with (
         pyvisa.ResourceManager("@py").open_resource(
@@ -53,11 +58,10 @@ def bare(resource, folder):
         closing(sqlite3.connect(folder / "bare.db", isolation_level=None)) as store,
     ):
         store.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE r (t, v)")
-        return _seconds_each(
-            lambda: store.execute("INSERT INTO r VALUES (?, ?)", (time.time(), float(meter.query("READ?"))))
-        )
+        yield lambda: store.execute("INSERT INTO r VALUES (?, ?)", (time.time(), float(meter.query("READ?"))))
 
 
+@contextmanager
 def qcodes(resource, folder):
     from qcodes.dataset import Measurement, initialise_or_create_database_at, load_or_create_experiment
     from qcodes.instrument import VisaInstrument
@@ -79,20 +83,32 @@ def qcodes(resource, folder):
                 saver.add_result((elapsed, elapsed()), (volts, volts()))
                 saver.flush_data_to_database()
 
-            return _seconds_each(read)
+            yield read
 
 
-def tripoint(resource, folder):
+class Turns(Observer):
+    """Times a run from one report of its status to the next, and gives the peers their turns in between."""
+
+    def __init__(self, peers):
+        self.rounds, self._peers, self._since, self._readings = [], peers, 0.0, 0
+
+    def status(self, status):
+        if status.readings > self._readings > 0:
+            ours = (time.perf_counter() - self._since) / (status.readings - self._readings)
+            self.rounds.append([ours, *map(_seconds_each, self._peers)])
+        self._since, self._readings = time.perf_counter(), status.readings
+
+
+def tripoint(resource, folder, observer):
     (folder / "bench.yaml").write_text(
         f"format: 1\ninstruments: {{meter: {{driver: keysight-34401a, resource: '{resource}'}}}}\n"
         "channels: {volts: {voltage: {instrument: meter, range: 10 V}}}"
     )
-    (folder / "procedure.yaml").write_text(
-        f"format: 1\nsteps: [series: {{channel: volts, every: 0 s, duration: {SECONDS} s, fit: line}}]"
-    )
-    run = daq.run(folder / "procedure.yaml", folder / "bench.yaml", store=folder / "tripoint.db")
+    series = f"channel: volts, every: 0 s, duration: {SECONDS} s, fit: line, on_failed_check: warn"
+    (folder / "procedure.yaml").write_text(f"format: 1\nsteps: [series: {{{series}}}]")
+    plan, store = load_plan(folder / "procedure.yaml", folder / "bench.yaml"), folder / "tripoint.db"
+    run = daq.load(start_run(plan, store, RunOptions(observer=observer)), store=store).summary
     assert run["outcome"] != "error", run["message"]
-    return SECONDS / run["readings"]
 
 
 def write_then_query(resource):
@@ -123,18 +139,14 @@ def main():
     ports = multiprocessing.Queue()
     multiprocessing.Process(target=_meter, args=[ports], daemon=True).start()
     resource = f"TCPIP::127.0.0.1::{ports.get()}::SOCKET"
-    seconds = {contender: [] for contender in (bare, tripoint, qcodes)}
-    for _ in range(ROUNDS):
-        for contender, times in seconds.items():
-            with tempfile.TemporaryDirectory() as folder:
-                times.append(contender(resource, Path(folder)))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        with bare(resource, folder) as first, qcodes(resource, folder) as second:
+            tripoint(resource, folder, turns := Turns([first, second]))
+    seconds = list(zip(*turns.rounds[FIRST_ROUNDS:], strict=True))
     rows = [
-        [
-            each.__name__,
-            f"{median(times) * 1e6:.0f}",
-            *(ratio(times, seconds[peer]) for peer in (bare, qcodes)),
-        ]
-        for each, times in seconds.items()
+        [name, f"{median(times) * 1e6:.0f}", *(ratio(times, peer) for peer in seconds[1:])]
+        for name, times in zip(["Tripoint", "bare", "QCoDeS"], seconds, strict=True)
     ]
     print(table(["", "µs a reading", "of bare (quartiles)", "of QCoDeS (quartiles)"], rows))
     print(f"a write, then a query: {write_then_query(resource) * 1e3:.2f} ms (a Nagle stall is 40 ms)")
