@@ -25,7 +25,6 @@ ROLES: tuple[type, ...] = (
     roles.TemperatureSource,
     roles.RoomMonitor,
 )
-_NUMBER = re.compile(NUMBER)
 _NO_VALUE = 1e30  # Meters give 9.9e37, 1e38 or 2e35 for an overload.
 _RANGE_STEP = 10  # Where a model's ranges are not known, the one in use may be this much larger than asked.
 _POSSIBLE_CELSIUS = (-273.15, 3500.0)
@@ -241,7 +240,7 @@ class Driver:
         raise self.link.garbled(reply)
 
     def number(self, reply: str) -> float:
-        return float(self.parse(_NUMBER, reply)[0])
+        return float(self.parse(NUMBER, reply)[0])
 
     def boolean(self, reply: str) -> bool:
         return self.parse(r"\+?([01])|(ON)|OFF", reply)[0] in ("1", "+1", "ON")

@@ -5,6 +5,7 @@ import re
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from time import monotonic
 from typing import TypeVar
 
@@ -62,11 +63,11 @@ class Link:
         self.readdress: Callable[[], object] | None = None
         """What a unit on a shared serial line must be told when another has been addressed since."""
 
-    @property
+    @cached_property
     def is_serial(self) -> bool:
         return resources.is_serial(self._settings.resource)
 
-    @property
+    @cached_property
     def may_be_serial(self) -> bool:
         """Whether it may end at the instrument's serial port, as a socket does at a serial server."""
         return self.is_serial or resources.is_socket(self._settings.resource)

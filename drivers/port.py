@@ -56,6 +56,9 @@ class Port:
                 self._visa.clear()
 
     def send(self, data: bytes) -> None:
+        if self._socket is not None:
+            self._socket.sendall(data)
+            return
         try:
             self._visa.write_raw(data)
         except pyvisa.VisaIOError as error:
@@ -66,16 +69,16 @@ class Port:
     def receive(self, seconds: float) -> bytes:
         """Return the next bytes to arrive within this time, if any.
 
-        VISA is asked only for bytes that are known to be there, or for one at a time. Left to find
-        the end of a line, it loses the start on a timeout, and spins when the peer has closed.
+        PyVISA-py's socket is read directly. VISA is asked only for bytes that are known to be there, or
+        for one at a time. Left to find the end of a line, it loses the start on a timeout, and spins when
+        the peer has closed.
         """
         if self._socket is not None:
             if not select.select([self._socket], [], [], seconds)[0]:
                 return b""
-            count = len(self._socket.recv(4096, socket.MSG_PEEK))
-            if not count:
+            if not (received := self._socket.recv(4096)):
                 raise ConnectionResetError("the other end closed the connection")
-            return self._visa.read_bytes(count)
+            return received
         if self.is_serial:  # Polled, since a change of timeout may set the port up again.
             time.sleep(min(seconds, _POLL_SECONDS))
             return self.waiting()

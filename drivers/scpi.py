@@ -1,7 +1,7 @@
 """What SCPI instruments have in common: an error queue, and for meters a set-up sent with each reading."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from drivers.driver import Driver
 from drivers.errors import Refused
@@ -46,6 +46,14 @@ class Scpi(Driver):
         return reply if int(self.parse(r'([+-]?\d+), *".*"', reply)[1]) else None
 
 
+class _SetUp(NamedTuple):
+    """How an input is read, once the meter has accepted its settings."""
+
+    commands: Sequence[str]
+    query: str | None  # The commands and READ? as one line, if the input buffer holds that.
+    seconds: float
+
+
 class ScpiMeter(Scpi):
     """A meter whose every reading is one line: the whole set-up, and then READ?.
 
@@ -78,41 +86,41 @@ class ScpiMeter(Scpi):
         return self.parse(HP_NUMBER, reply)[0]
 
     def forget(self) -> None:
-        # Of the inputs whose set-up was accepted.
-        self._queries: dict[tuple[type, Input], Sequence[str]] = {}
+        self._set_ups: dict[tuple[type, Input], _SetUp] = {}
         self._latest: Sequence[str] | None = None
 
     def read_voltage(self, where: Input) -> Reading:
         return self.measure(Voltmeter, where)
 
     def measure(self, role: type, where: Input, amperes: float | None = None) -> Reading:
-        if amperes is not None or (role, where) not in self._queries:
+        if amperes is not None or not (set_up := self._set_ups.get((role, where))):
             self.require(role, where, amperes)
-            self._try_out(role, where)
-        commands = self._queries[role, where]
-        query = ";:".join([*commands, "READ?"])
-        if not self.link.fits(query):
+            set_up = self._try_out(role, where)
+        commands, query, seconds = set_up
+        if query is None:
             self._go_remote()
             self.configure(*commands)
-            query = "READ?"
-        seconds = self.seconds_per_reading(self.settings, where) * (2 if role is Ohmmeter else 1)
-        reply = self.link.query(query, seconds)
+        reply = self.link.query(query or "READ?", seconds)
         value = self.value_in(reply, where)
         if (self.checks_every_reading or commands != self._latest) and (error := self.next_error()):
             raise self.settings_lost(f"it reported {error} after a reading")
         self._latest = commands
         return self.reading(reply, "Ω" if role is Ohmmeter else "V", value, where=where)
 
-    def _try_out(self, role: type, where: Input) -> None:
+    def _try_out(self, role: type, where: Input) -> _SetUp:
         # A setting left out is to be as after a reset, and not as another use of the input left it.
-        if any((other, there.channel) == (role, where.channel) for other, there in self._queries):
+        if any((other, there.channel) == (role, where.channel) for other, there in self._set_ups):
             self.forget()
-        if not self._queries:
+        if not self._set_ups:
             self._go_remote()
             self.configure(*self.reset_commands)
         commands = self.set_up(role, where)
         self.configure(*commands)
-        self._latest = self._queries[role, where] = commands
+        self._latest = commands
+        query = ";:".join([*commands, "READ?"])
+        seconds = self.seconds_per_reading(self.settings, where) * (2 if role is Ohmmeter else 1)
+        self._set_ups[role, where] = _SetUp(commands, query if self.link.fits(query) else None, seconds)
+        return self._set_ups[role, where]
 
     def _go_remote(self) -> None:
         if self.needs_remote():

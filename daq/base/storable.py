@@ -15,4 +15,6 @@ def storable(text: str) -> str:
 
 
 def storable_row(row: tuple[object, ...]) -> tuple[object, ...]:
+    if not _UNSTORABLE.search("".join([cell for cell in row if isinstance(cell, str)])):
+        return row
     return tuple(storable(cell) if isinstance(cell, str) else cell for cell in row)
