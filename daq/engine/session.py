@@ -6,20 +6,17 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from daq.base.clock import Clock
-from daq.base.errors import Fault
-from daq.base.storable import storable
 from daq.engine.connections import PATIENT, Connections
 from daq.engine.endings import CurrentLost, Stopped
 from daq.engine.inputs import read_input, require_kind
 from daq.engine.monitoring import Monitoring
 from daq.engine.progress import Progress
+from daq.engine.prompts import Prompts
 from daq.engine.typed_readings import TypedReadings
 from daq.model.events import (
-    Answered,
     CurrentSet,
     Event,
     Gap,
-    Prompted,
     Retried,
     SetPointRestored,
     StepBegan,
@@ -27,7 +24,7 @@ from daq.model.events import (
     TemperatureSet,
     VoltageSet,
 )
-from daq.model.progress import Answer, Operator, Question, View
+from daq.model.progress import Answer, Operator, View
 from daq.model.record import Record
 from daq.model.run import StoredReading
 from daq.model.snapshot import Snapshots
@@ -47,7 +44,6 @@ Performer = Callable[["Session", PlannedStep, Any], None]
 _CURRENT_CHECK_SECONDS = 15.0
 _TEMPERATURE_CHECK_SECONDS = 120.0
 _MOST_RESTORATIONS = 3
-_LONGEST_ANSWER = 200
 _NOTABLE_LOCK_SECONDS = 1.0
 _ANALYSIS_SECONDS = 10.0  # The guardian's allowance for evaluating a short record in mid-run.
 
@@ -78,7 +74,8 @@ class Session:
         self.monitoring = Monitoring(self)
         self.typed = TypedReadings(self)
         self._journal, self._connections, self._progress = journal, connections, progress
-        self._clock, self._operator, self._performers = clock, operator, performers
+        self._clock, self._performers = clock, performers
+        self._prompts = Prompts(self, progress, operator)
         self._attempts = Counter(e.step for e in read_events(journal.store, journal.run, kinds=[StepBegan]))
         self._compliance: dict[str, float | None] = {}
         self._restorations: Counter[str] = Counter()
@@ -172,43 +169,11 @@ class Session:
 
     def ask(self, text: str, timeout: float, **action: str) -> None:
         """Wait until the operator, here or on the dashboard, says that this is done."""
-        who = self._await_answer(text, timeout, action, typed=False).who
-        self.note(Answered(message=f"Confirmed by {who}.", who=who))
+        self._prompts.ask(text, timeout, action, typed=False)
 
     def ask_typed(self, text: str, timeout: float, **action: str) -> Answer:
         """Wait until the operator, here or on the dashboard, has typed an answer."""
-        who, typed = self._await_answer(text, timeout, action, typed=True)
-        typed = storable(typed.strip()[:_LONGEST_ANSWER])
-        self.note(
-            Answered(message=f'"{typed}", typed by {who}.' if typed else f"Confirmed by {who}.", who=who)
-        )
-        return Answer(who, typed)
-
-    def _await_answer(self, text: str, timeout: float, action: Mapping[str, str], *, typed: bool) -> Answer:
-        number = self.note(Prompted(message=text)).number
-        self._progress.question = question = Question(number=number, text=text, action=action, typed=typed)
-        deadline = self.elapsed() + timeout
-        try:
-            if not (answer := self._answer_to(question)):
-                self._progress.update(now=True)
-            while not answer:
-                if self.elapsed() >= deadline:
-                    raise Fault(
-                        f'Nobody answered "{text}" within {duration(timeout)}. Resume the run to go on.'
-                    )
-                self.wait(0.2)
-                answer = self._answer_to(question)
-        finally:
-            self._progress.question = None
-        return answer
-
-    def _answer_to(self, question: Question) -> Answer | None:
-        remote = (
-            Answer(each.who, each.text)
-            for each in self._progress.requests
-            if each.question == question.number
-        )
-        return next(remote, None) or (self._operator.answer(question) if self._operator else None)
+        return self._prompts.ask(text, timeout, action, typed=True)
 
     def add_typed(
         self, reading: Reading, channel: str, role: str, point: int | None, amperes: float | None
