@@ -24,6 +24,10 @@ Lab = Annotated[
     Path | None,
     typer.Option("--lab", metavar="DIR", help=f"The folder of {FILE}; the current one by default."),
 ]
+UnusedLab = Annotated[
+    Path | None,
+    typer.Option("--lab", metavar="DIR", help="Has no effect here: this list comes from the store alone."),
+]
 JobName = Annotated[str, typer.Argument(metavar="JOB", help="Its name in the timetable.")]
 Limit = Annotated[int, typer.Option(min=1, max=100_000, help="How many to show.")]
 
@@ -82,7 +86,9 @@ def cancel(context: typer.Context, job: JobName, lab: Lab = None) -> None:
 
 @command.command()
 def history(
-    job: Annotated[str | None, typer.Argument(metavar="[JOB]")] = None, limit: Limit = 20, lab: Lab = None
+    job: Annotated[str | None, typer.Argument(metavar="[JOB]")] = None,
+    limit: Limit = 20,
+    lab: UnusedLab = None,
 ) -> None:
     """List the latest firings, and how they ended."""
     with open_store() as store:
@@ -101,7 +107,7 @@ def history(
 
 
 @command.command()
-def alerts(limit: Limit = 20, lab: Lab = None) -> None:
+def alerts(limit: Limit = 20, lab: UnusedLab = None) -> None:
     """List the latest alerts, and whether they arrived."""
     with open_store() as store:
         found = recent_alerts(store, limit)
