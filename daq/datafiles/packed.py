@@ -112,6 +112,11 @@ class PackedTexts(Sequence[str]):
         """Return the separators' places, and for each text the index of its first and their number."""
         low, high = self.starts[0], self.ends[-1]
         places = np.append(np.flatnonzero(self._codes[low:high] == ord(separator)) + low, high)
+        each, odd = divmod(len(places) - 1, len(self))
+        if each and not odd:  # Usually all have equally many, and then no search is needed.
+            first = np.arange(len(self)) * each
+            if (places[first] >= self.starts).all() and (places[first + each - 1] < self.ends).all():
+                return places, first, np.full(len(self), each)
         first = places.searchsorted(self.starts)
         return places, first, places.searchsorted(self.ends) - first
 

@@ -101,3 +101,10 @@ def test_packed_texts_split_as_strings_do(text, index):
         assert list(column.blanked([0])) == ["", *cells[1:]]
         assert column.holds("a") == ("a" in "".join(cells))
         assert column.begin_with("1,").tolist() == [cell.startswith("1") for cell in cells]
+
+
+def test_rows_that_have_equally_many_cells_only_on_average_are_split_rightly():
+    for rows in (["1,2", "3,4"], ["1,2,3", "4"], ["1", "2,3,4"], ["1,2", "3", "4,5,6"]):
+        lines = PackedTexts.lines_of("\n".join(rows).encode())
+        assert lines.counts(",").tolist() == [row.count(",") for row in rows]
+        assert list(lines.cells(",", 1)) == [f"{row},".split(",")[1] for row in rows]
