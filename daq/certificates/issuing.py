@@ -22,8 +22,8 @@ from daq.certificates.signing import SigningKey
 from daq.model.result import DOUBTS
 from daq.model.run import stamp
 from daq.register import storage
-from daq.register.entry import entries_of_run
 from daq.register.finding import Decision, Entry
+from daq.register.status import entries_of_run
 from daq.reports.language import Language
 from daq.reports.run_data import RunData, load_run_data
 from daq.store.certificate_tables import certificates

@@ -17,8 +17,9 @@ from daq.cli.table_options import with_table_options
 from daq.datafiles import DataTable, TableOptions, read_table
 from daq.fit.summary import summarise
 from daq.model.result import Figure, verbatim
-from daq.register.chart_documents import charts_document, point_document, relying_text
+from daq.register.chart_documents import charts_document, point_document
 from daq.register.charts import control_charts
+from daq.register.relying import relying_text
 from daq.reports.control_figure import control_figure, item_figure
 from daq.reports.plot_files import save_plot
 from daq.reports.text_table import table

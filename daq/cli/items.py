@@ -12,7 +12,6 @@ from daq.cli.output import emit, say
 from daq.cli.stores import open_store
 from daq.model.run import current_user
 from daq.register import documents, edit
-from daq.register.entry import enter_run
 from daq.register.status import item_statuses
 from daq.store.register_age import register_age
 
@@ -96,6 +95,8 @@ def reject(calibration: Held, reason: Reason, by: By = None) -> None:
 @command.command()
 def enter(run: str) -> None:
     """Enter a run that was made before its item was registered."""
+    from daq.register.entry import enter_run  # Its control charts need NumPy, which is slow to load.
+
     with open_store(existing=True) as store:
         entries = [documents.entry_document(entry) for entry in enter_run(store, run)]
     if not entries:

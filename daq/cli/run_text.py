@@ -12,9 +12,8 @@ from daq.engine.safety.locks import Busy
 from daq.model.checks import as_check
 from daq.model.result import Result, Section
 from daq.model.run import NO_BENCH, Run
-from daq.register.chart_documents import relying_documents, relying_text
-from daq.register.entry import entries_of_run
-from daq.register.status import status_of_item
+from daq.register.relying import relying_documents, relying_text
+from daq.register.status import entries_of_run, status_of_item
 from daq.reports.numbers import shown
 from daq.reports.text_table import table
 from daq.runs.remote import BUSY_STATUS

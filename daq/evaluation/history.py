@@ -27,7 +27,8 @@ from daq.model.result import (
     text,
     verbatim,
 )
-from daq.model.snapshot import ItemSnapshot, ItemTolerance, at_water, snapshot_of
+from daq.model.snapshot import ItemSnapshot, ItemTolerance, snapshot_of
+from daq.model.water_point import at_water
 from fitting.arrays import Array
 from fitting.conformity import agrees, normalised_error
 from fitting.errors import FitError

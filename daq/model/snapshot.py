@@ -1,48 +1,23 @@
 """A copy of the register's data on each item when a run began. The run stores it, and uses nothing newer."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from daq.base.errors import BadInput
-from daq.model.result import COVERAGE_PROBABILITY, NORMAL_COVERAGE_FACTOR, MeasuredComponent, Part, text
-from fitting import Uncertain
+from daq.model.result import COVERAGE_PROBABILITY, NORMAL_COVERAGE_FACTOR, MeasuredComponent, Part
+from daq.model.room_coefficient import RoomCoefficient
 from fitting.drift.forecast import PROBABILITY as DRIFT_PROBABILITY
 from fitting.errors import FitError
 from fitting.scales.fixed_points import T90
 from fitting.scales.sensor import Sensor
-from fitting.sensors.families import family_of, sensor
+from fitting.sensors.families import sensor
 from procedures.units import convert_difference, convert_value
 
 if TYPE_CHECKING:  # The bench's schema is slow to import, and the register does not need it.
     from procedures.bench.channels import BridgeStandard, Channel, ReferenceShunt
-
-
-class RoomCoefficient(Part):
-    """How a room condition changes a value, as a fraction of it: slope·d + curvature·d², d from `at`."""
-
-    at: float
-    slope: float
-    u_slope: float | None
-    curvature: float
-    calibrated_at: float  # The mean condition of the calibrations, where an error of the slope does no harm.
-    u_curvature: float = 0.0
-
-    def shift(self, condition: float) -> float:
-        distance = condition - self.at
-        return (self.slope + self.curvature * distance) * distance
-
-    def uncertain_shift(self, condition: Uncertain) -> Uncertain:
-        """Give the shift with the errors of the condition and of the coefficients."""
-        distance, source = condition - self.at, str(text("Temperature coefficient of the item"))
-        slope = (
-            Uncertain(self.slope, missing=(source,))
-            if self.u_slope is None
-            else Uncertain.of(self.slope, self.u_slope, source)
-        )
-        return (slope + Uncertain.of(self.curvature, self.u_curvature, source) * distance) * distance
 
 
 class PredictionQuality(Part):
@@ -181,23 +156,6 @@ Snapshots = Mapping[str, ItemSnapshot]
 
 def snapshot_of(snapshots: Snapshots, item: str | None) -> ItemSnapshot:
     return snapshots.get(item or "") or ItemSnapshot()
-
-
-class AtWater(NamedTuple):
-    ohms: float
-    ohms_per_kelvin: float
-
-
-def at_water(name: str | None, coefficients: Mapping[str, float], celsius: Sequence[float]) -> AtWater | None:
-    """Give R(TPW) by a curve that was calibrated at these temperatures. None if it does not tell that."""
-    water = T90["H2O"]
-    if not name or (celsius and not min(celsius) - 1 <= water <= max(celsius) + 1):
-        return None
-    try:
-        curve = sensor(name, coefficients)
-        return AtWater(curve.signal(water), curve.slope(water)) if family_of(name).read_in == "Ω" else None
-    except FitError:
-        return None
 
 
 def characteristic(channel: "Channel", snapshots: Snapshots) -> Sensor:

@@ -10,7 +10,7 @@ from daq.model.run import Run
 from daq.register import storage
 from daq.register.charts import VALUE_CHECK, judged
 from daq.register.finding import Entry, Finding
-from daq.register.status import WATER_CHECK, ItemStatus, read_status
+from daq.register.status import WATER_CHECK, ItemStatus, entries_of_run, read_status
 from daq.store import tables
 from daq.store.database import Store
 from daq.store.register_tables import calibrations
@@ -56,13 +56,6 @@ def enter_run(store: Store, run_id: str) -> list[Entry]:
             decision = storage.decided("held" if reason else "accepted", reason, _BY_RULE, when)
             storage.write_entry(connection, item.id, finding, decision)
     return entries_of_run(store, run.id)
-
-
-def entries_of_run(store: Store, run_id: str) -> list[Entry]:
-    """What the run's latest evaluation gave each registered item, and how that stands now."""
-    with store.reading() as connection:
-        entries = storage.read_entries(connection, calibrations.c.run == run_id)
-    return [entry for entry in entries if entry.status != "superseded"]
 
 
 def _calibration(

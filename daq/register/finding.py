@@ -8,9 +8,9 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, model_validator
 
+import fitting
 from daq.model.result import Calibration, Conformity, k_for_95
 from fitting.errors import FitError
-from fitting.sensors.families import sensor
 from procedures.units import convert_difference, convert_value
 
 Status = Literal["accepted", "restarted", "held", "rejected", "superseded"]
@@ -58,7 +58,7 @@ class Finding(Calibration, allow_inf_nan=False):
             raise ValueError(f"it is due on {self.due:%Y-%m-%d}, before it was made. Check the dates.")
         if self.sensor:
             try:
-                sensor(self.sensor, self.coefficients)
+                fitting.sensor(self.sensor, self.coefficients)
             except FitError as error:
                 raise ValueError(str(error)) from None
         return self

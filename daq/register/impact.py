@@ -10,9 +10,8 @@ from sqlalchemy import select
 from daq.model.result import Result, Section
 from daq.model.run import Run
 from daq.register import storage
-from daq.register.entry import entries_of_run
 from daq.register.finding import Entry
-from daq.register.status import ItemStatus, read_status, status_of_item
+from daq.register.status import ItemStatus, entries_of_run, read_status, status_of_item
 from daq.register.traceability import relied_on
 from daq.store.database import Store
 from daq.store.register_tables import calibrations

@@ -8,12 +8,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer, ValidationError, field_validator, model_validator
 
+import fitting
 from daq.base.errors import BadInput
 from daq.model.result import Part
-from daq.model.snapshot import RoomCoefficient
-from fitting.errors import FitError
-from fitting.sensors.families import sensor
-from fitting.sensors.family import MissingCoefficients
+from daq.model.room_coefficient import RoomCoefficient
+from fitting.errors import FitError, MissingCoefficients
 from procedures.names import Name
 from procedures.units import Amount, AnyAmount, convert_difference
 
@@ -89,7 +88,7 @@ class Item(Part, extra="forbid"):
     @classmethod
     def _a_sensor(cls, name: str | None) -> str | None:
         try:
-            sensor(name or "pt100")
+            fitting.sensor(name or "pt100")
         except MissingCoefficients:  # They come with a calibration.
             pass
         except FitError as error:

@@ -7,7 +7,8 @@ from statistics import fmean
 from typing import Any
 
 from daq.base.errors import BadInput, NotFound
-from daq.model.snapshot import ItemSnapshot, ItemTolerance, PredictionQuality, RoomCoefficient
+from daq.model.room_coefficient import RoomCoefficient
+from daq.model.snapshot import ItemSnapshot, ItemTolerance, PredictionQuality
 from daq.register import storage
 from daq.register.finding import Finding
 from daq.register.status import ItemStatus, status_of_item

@@ -11,7 +11,8 @@ from sqlalchemy import Connection
 
 from daq.base.errors import BadInput
 from daq.model.result import MeasuredComponent
-from daq.model.snapshot import AtWater, RoomCoefficient, at_water
+from daq.model.room_coefficient import RoomCoefficient
+from daq.model.water_point import AtWater, at_water
 from daq.register import storage
 from daq.register.finding import Entry, Finding, in_utc
 from daq.register.item import Item
@@ -305,6 +306,13 @@ def item_statuses(store: Store) -> dict[str, ItemStatus]:
     for entry in entries:
         histories.setdefault(entry.item, []).append(entry)
     return {name: ItemStatus.of(item, histories.get(name, ())) for name, item in items.items()}
+
+
+def entries_of_run(store: Store, run_id: str) -> list[Entry]:
+    """What the run's latest evaluation gave each registered item, and how that stands now."""
+    with store.reading() as connection:
+        entries = storage.read_entries(connection, calibrations.c.run == run_id)
+    return [entry for entry in entries if entry.status != "superseded"]
 
 
 def soon_due(store: Store, when: datetime, within: timedelta = SOON) -> list[ItemStatus]:

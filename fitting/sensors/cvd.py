@@ -8,7 +8,7 @@ import numpy as np
 
 from fitting.arrays import Array
 from fitting.double_double import DoubleDouble
-from fitting.errors import FitError
+from fitting.errors import FitError, MissingCoefficients
 from fitting.models.base import LinearModel, ModelRequest
 from fitting.scales.its90 import reference_ratio
 from fitting.scales.numerics import Polynomial, Real, piecewise
@@ -17,7 +17,7 @@ from fitting.scales.sprt import Sprt
 from fitting.scales.subranges import subrange
 from fitting.scales.tolerances import Tolerance, platinum_tolerance
 from fitting.sensors.equation import Equation, EquationRequest, Held, Phrase
-from fitting.sensors.family import Coefficients, Family, InUse, MissingCoefficients, named_coefficients
+from fitting.sensors.family import Coefficients, Family, InUse, named_coefficients
 from fitting.sensors.industrial_its90 import IEC_DEVIATION, IndustrialIts90Equation, suited_model
 from fitting.verdict import Check
 

@@ -15,10 +15,6 @@ from fitting.sensors.equation import Equation, EquationRequest, Phrase
 Coefficients = Mapping[str, float]
 
 
-class MissingCoefficients(FitError):
-    """The sensor's name is sound, but it has no curve without coefficients that were not given."""
-
-
 class FormUncertainty(NamedTuple):
     """A standard uncertainty of the equation's form. Where source and scope are equal, so is the error."""
 

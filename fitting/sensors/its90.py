@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitting.arrays import Array
-from fitting.errors import FitError
+from fitting.errors import FitError, MissingCoefficients
 from fitting.models.base import LinearModel, ModelRequest
 from fitting.scales.fixed_points import T90
 from fitting.scales.its90 import reference_ratio, reference_slope
@@ -23,7 +23,6 @@ from fitting.sensors.family import (
     Family,
     FormUncertainty,
     InUse,
-    MissingCoefficients,
     named_coefficients,
 )
 from fitting.verdict import Check, Status

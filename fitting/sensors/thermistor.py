@@ -9,14 +9,14 @@ import numpy as np
 
 from fitting.arrays import Array
 from fitting.double_double import DoubleDouble
-from fitting.errors import FitError
+from fitting.errors import FitError, MissingCoefficients
 from fitting.models.base import ModelRequest
 from fitting.pseudoinverse import pseudoinverse
 from fitting.scales.fixed_points import ZERO_CELSIUS_KELVIN
 from fitting.scales.numerics import Polynomial, Real, exp
 from fitting.scales.sensor import Sensor
 from fitting.sensors.equation import Equation, EquationRequest, Phrase
-from fitting.sensors.family import Coefficients, Family, MissingCoefficients, named_coefficients
+from fitting.sensors.family import Coefficients, Family, named_coefficients
 
 _KELVIN_25 = 25 + ZERO_CELSIUS_KELVIN
 _DISTINCT_KELVIN = 2.0

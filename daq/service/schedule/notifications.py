@@ -10,9 +10,9 @@ from daq.engine.safety.recovery import Recovered
 from daq.model.checks import as_check
 from daq.model.events import Killed, Resumed, SourceSafe, SourceUnsafe, only
 from daq.model.run import Run
-from daq.register.chart_documents import relying_documents, relying_text
 from daq.register.entry import enter_run
 from daq.register.finding import Entry
+from daq.register.relying import relying_documents, relying_text
 from daq.register.status import ItemStatus, status_of_item
 from daq.runs.remote import status_of
 from daq.service.alerts.outbox import Alert, raise_alert

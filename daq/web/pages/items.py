@@ -6,9 +6,9 @@ from fastapi import APIRouter, Request, Response
 
 from daq.base.clock import REAL_TIME
 from daq.model.result import Figure
-from daq.register.chart_documents import relying_documents
 from daq.register.charts import control_charts
 from daq.register.documents import show_item, trace_item
+from daq.register.relying import relying_documents
 from daq.register.status import ItemStatus, item_statuses, status_of_item
 from daq.reports.control_figure import item_figure
 from daq.reports.drift_figure import drift_figure

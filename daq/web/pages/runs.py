@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 from daq.model.checks import as_check
 from daq.model.result import Section
 from daq.model.run import Outcome
-from daq.register.entry import entries_of_run
+from daq.register.status import entries_of_run
 from daq.reports.blocks import TableBlock
 from daq.reports.kelvins import in_one_unit
 from daq.reports.language import ENGLISH

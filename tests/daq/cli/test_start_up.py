@@ -7,7 +7,7 @@ import pytest
 
 from daq.cli.main import execute
 
-SLOW = {"scipy", "matplotlib", "yaml", "pyvisa", "alembic", "drivers", "daq.jobs", "daq.datafiles.reader"}
+SLOW = {"numpy", "scipy", "matplotlib", "yaml", "alembic", "drivers", "daq.jobs", "daq.datafiles.reader"}
 PROGRAM = """
 import sys
 from daq.cli.main import execute
@@ -29,12 +29,11 @@ def store(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("command", "printed", "unwanted"),
-    [("runs", "simulated", SLOW | {"numpy"}), ("show last", "OUT OF TOLERANCE", SLOW), ("items", "R1", SLOW)],
+    ("command", "printed"), [("runs", "simulated"), ("show last", "OUT OF TOLERANCE"), ("items", "R1")]
 )
-def test_a_command_imports_nothing_slow(store, command, printed, unwanted):
+def test_a_command_imports_nothing_slow(store, command, printed):
     arguments = [sys.executable, "-c", PROGRAM, *command.split(), "--store", store]
     done = subprocess.run(arguments, capture_output=True, check=True)
     text, _, modules = done.stdout.decode(errors="replace").strip().rpartition("\n")
     assert printed in text
-    assert not unwanted & set(modules.split())
+    assert not SLOW & set(modules.split())

@@ -5,10 +5,10 @@ from pytest import approx
 
 from daq.base.errors import BadInput
 from daq.register.edit import accept, add_item, reject
-from daq.register.entry import enter_run, entries_of_run
+from daq.register.entry import enter_run
 from daq.register.impact import trace_down
 from daq.register.snapshot import take_snapshots
-from daq.register.status import soon_due, status_of_item
+from daq.register.status import entries_of_run, soon_due, status_of_item
 from daq.register.traceability import trace_up
 from daq.runs.refit import refit
 from daq.store.results import result_of

@@ -7,8 +7,8 @@ from pytest import approx
 from daq.base.errors import BadInput
 from daq.register.documents import show_item
 from daq.register.edit import change_item
-from daq.register.entry import entries_of_run
 from daq.register.snapshot import take_snapshots
+from daq.register.status import entries_of_run
 from daq.runs.refit import refit
 from daq.store.results import result_of
 from daq.store.runs import list_runs
