@@ -151,11 +151,14 @@ class _InterlockCheck:
         if interlock.source:
             return session.read_back(interlock.source, pauses=BRIEF).value
         assert interlock.channel is not None
-        role = next(iter(session.bench.channels[interlock.channel].inputs))
+        channel = session.bench.channels[interlock.channel]
+        role = next(iter(channel.inputs))
         reading = session.read(interlock.channel, role, None, pauses=BRIEF)
-        if (value := reading.value) is not None and role == "input":
-            return reading.value_in(self._unit)
-        return self._sensor.temperature(value) if self._sensor and value is not None else value
+        if reading.value is None:
+            return None
+        if self._sensor:
+            return self._sensor.temperature(reading.value_in(channel.signal_unit) * channel.per_reading)
+        return reading.value_in(self._unit) if role == "input" else reading.value
 
     def _trip(self, cause: str) -> InterlockTripped:
         return InterlockTripped(f"The interlock on {self._interlock.subject} tripped: {cause}")

@@ -181,7 +181,7 @@ class Channel(Schema):
     thermometer: Name | None = None
     """The channel of a thermometer on the shunt."""
     sensor: Name | None = None
-    """For a thermometer: tc:TYPE, pt100, cvd or its90:SUBRANGE."""
+    """For a thermometer: tc:TYPE, pt100, cvd, its90:SUBRANGE or thermistor."""
     coefficients: dict[str, float] = Field(default_factory=dict)
     """From the thermometer's certificate, named as for `convert`."""
     junction: Celsius | None = None
