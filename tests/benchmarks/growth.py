@@ -62,7 +62,7 @@ def main() -> None:
         rows = [
             ("items import: 1000 certificates / 250", *growth(folder, importing, 1000, tries=5)),
             ("check: 8000 steps / 2000", *growth(folder, checking, 8000, tries=5)),
-            ("run --simulate: 2000 steps / 500", *growth(folder, running, 2000, tries=1)),
+            ("run --simulate: 2000 steps / 500", *growth(folder, running, 2000, tries=3)),
         ]
     print_ratios(rows)
 
