@@ -40,9 +40,13 @@ class Basis:
         """Add up the columns, each times its coefficient."""
         return self.terms @ (self.root @ coefficients)
 
+    def along(self, values: Array) -> Array:
+        """Give the scalar product of the values with each column."""
+        return values @ self.terms @ self.root
+
     def remove_from(self, values: Array) -> Array:
         """Make the values orthogonal to every column, in place, and return them."""
-        weights = self.root @ (values @ self.terms @ self.root)
+        weights = self.root @ self.along(values)
         for rows in batches(len(values)):
             values[rows] -= self.terms[rows] @ weights
         return values

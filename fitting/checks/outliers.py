@@ -41,18 +41,18 @@ def _worst_points(sample: ResidualSample) -> Iterator[tuple[int, float, float]]:
 
     estimate, count = sample.estimate, sample.count
     basis = Basis(np.empty((count, 0)), np.eye(0)) if estimate.correlated else sample.basis
-    residuals, free = sample.innovations, basis.freedom()
+    residuals = sample.innovations
     set_aside: list[Array] = []
     for dof in range(sample.dof - 1, max(sample.dof - 1 - _NAMED, 0), -1):
-        rank, score = _largest_score(residuals, free)
+        rank, free = _worst(residuals, basis, set_aside)
+        score = float(residuals[rank]) / math.sqrt(free)
         if not abs(score) > estimate.problem.rounding:
             return
         direction = basis.combined(-basis[rank])
         direction -= sum(each * each[rank] for each in set_aside)
         direction[rank] += 1
-        direction /= math.sqrt(free[rank])
+        direction /= math.sqrt(free)
         set_aside.append(direction)
-        free -= direction**2
         residuals = direction * -score + residuals
         rest = max(float(residuals @ residuals), estimate.problem.rounding**2)
         t = abs(score) / math.sqrt(max(rest / dof, estimate.problem.least_variance))
@@ -64,12 +64,14 @@ def _worst_points(sample: ResidualSample) -> Iterator[tuple[int, float, float]]:
         yield rank, t, chance * count
 
 
-def _largest_score(residuals: Array, free: Array) -> tuple[int, float]:
-    scores = np.sqrt(free)
-    np.divide(residuals, scores, out=scores)
-    scores[~(free > 1e-8)] = 0.0
-    rank = int(np.argmax(np.abs(scores)))
-    return rank, float(scores[rank])
+def _worst(residuals: Array, basis: Basis, set_aside: list[Array]) -> tuple[int, float]:
+    """Give the rank of the largest standardised residual, and the share of its error that stays in it."""
+    free = basis.freedom()
+    for direction in set_aside:
+        free -= direction**2
+    free[~(free > 1e-8)] = np.inf  # The curve passes through such a point, so it cannot stand out.
+    rank = int(np.argmax(residuals**2 / free))
+    return rank, float(free[rank])
 
 
 def _discounted(sample: ResidualSample) -> Finding:

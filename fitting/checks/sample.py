@@ -17,6 +17,7 @@ from fitting.verdict import Status
 FAIL = 0.001
 WARN = 0.01
 """The chances that a check fails, or at least warns, when nothing is wrong."""
+_ORTHOGONAL = 1e-6  # A cosine. Least squares leaves less, and its residuals then need no corrected copy.
 
 Finding = tuple[Status, str]
 
@@ -66,7 +67,10 @@ class ResidualSample:
     @cached_property
     def residuals(self) -> Array:
         """The residuals, made orthogonal to the basis even after a robust or bounded fit."""
-        return self.basis.remove_from(self.estimate.tempered()[self.order].copy())
+        residuals = self.estimate.tempered()[self.order]
+        if np.linalg.norm(self.basis.along(residuals)) <= _ORTHOGONAL * np.linalg.norm(residuals):
+            return residuals
+        return self.basis.remove_from(residuals.copy())
 
     @cached_property
     def _along(self) -> tuple[Array, float, float]:
