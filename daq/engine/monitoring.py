@@ -135,8 +135,6 @@ class _InterlockCheck:
         if value is None:
             raise self._trip("it gives no value. Check the sensor and its leads.")
         if not self._low <= value <= self._high:
-            if self._interlock.source:  # It is made safe even if this run never set it.
-                self._session.take_charge(self._interlock.source)
             bound = f"max of {self._high:g}" if value > self._high else f"min of {self._low:g}"
             raise self._trip(f"it is {value:.6g} {self._unit}, beyond its {bound} {self._unit}.")
         if self._interlock.channel:  # Controllers and room monitors repeat their last value by design.
@@ -161,4 +159,6 @@ class _InterlockCheck:
         return reading.value_in(self._unit) if role == "input" else reading.value
 
     def _trip(self, cause: str) -> InterlockTripped:
+        if self._interlock.source:  # It is made safe even if this run never set it.
+            self._session.take_charge(self._interlock.source)
         return InterlockTripped(f"The interlock on {self._interlock.subject} tripped: {cause}")

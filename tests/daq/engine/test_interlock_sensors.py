@@ -2,6 +2,9 @@
 
 import pytest
 
+from daq.model.events import SourceSafe
+from daq.store.database import Store
+from daq.store.runs import read_events
 from tests.daq.simulated_runs import write_job
 
 BENCH = """\
@@ -33,3 +36,33 @@ def test_it_trips_within_a_kelvin_of_its_bound(tripoint, tmp_path, kind, bounds,
     files[-1].write_text(BENCH.format(channel=CHANNELS[kind], bounds=bounds), encoding="utf-8")
     run = tripoint("run", *files, "--simulate", "--json").json
     assert (run["outcome"] == "passed", "beyond its" in run["message"]) == (not trips, trips), run["message"]
+
+
+OVEN = """\
+format: 1
+instruments:
+  oven: {{resource: "TCPIP::127.0.0.1::15072::SOCKET", {oven}}}
+interlocks: [{{source: oven, max: 100 °C}}]
+simulation:
+  oven: {{faults: [{faults}]}}
+"""
+
+
+def watch_oven(tripoint, tmp_path, oven, faults=""):
+    files = write_job(tmp_path, "name: Wait\nsteps: [{wait: 20 s}]")
+    files[-1].write_text(OVEN.format(oven=oven, faults=faults), encoding="utf-8")
+    return tripoint("run", *files, "--simulate", "--json")
+
+
+@pytest.mark.parametrize("driver", ["eurotherm-3200", "fluke-917x", "huber"])
+def test_a_furnace_whose_sensor_fails_is_made_safe_though_the_run_never_set_it(tripoint, tmp_path, driver):
+    run = watch_oven(tripoint, tmp_path, f"driver: {driver}", "{name: open-sensor, after: 8 s}").json
+    assert "it gives no value" in run["message"]
+    with Store(None) as store:
+        assert [event.source for event in read_events(store, run["run"], kinds=[SourceSafe])] == ["oven"]
+
+
+def test_a_furnace_that_falls_silent_is_reported_as_unsafe(tripoint, tmp_path):
+    run = watch_oven(tripoint, tmp_path, "driver: huber, timeout: 0.1 s", "{name: silent, after: 8 s}").json
+    assert "it cannot be read" in run["message"]
+    assert run["unsafe"] == ["oven"]
