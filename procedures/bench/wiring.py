@@ -147,6 +147,13 @@ class BenchChecker:
                 remedy = "Add limits: {current: ...}."
                 message = f'"{name}" has no current limit, so a slip could destroy a shunt. {remedy}'
                 self.document.warnings.append(self.document.problem(place, message))
+            safe, highest = instrument.safe_temperature, instrument.limits.max_temperature
+            if safe is not None and highest is not None and safe > highest:
+                message = (
+                    f'"{name}" will be left at its safe_temperature of {safe:g} °C, '
+                    f"which is above its max_temperature of {highest:g} °C. Check both."
+                )
+                self.document.warnings.append(self.document.problem((*place, "safe_temperature"), message))
 
     def _check_input(
         self, bench: Bench, place: Place, name: str, role: type, where: Input, amperes: float | None = None

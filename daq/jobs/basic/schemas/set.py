@@ -54,6 +54,18 @@ class Set(Step):
         elif checker.instrument(self.source, Source if self.current is None else CurrentSource, "source"):
             checker.amperes[self.source] = self.current or 0.0
             self._check_limits(checker)
+            if (self.current or 0.0) < 0:
+                self._check_reversed(checker)
+
+    def _check_reversed(self, checker: PlanChecker) -> None:
+        """Warn of a shunt whose voltage is watched only in the other direction."""
+        bench = checker.bench
+        for name, channel in bench.channels.items():
+            watching = [interlock for interlock in bench.interlocks if interlock.channel == name]
+            is_driven = channel.watched_unit == "V" and bench.source_of(name) == self.source
+            if is_driven and watching and all(interlock.min is None for interlock in watching):
+                cause = f'the interlock on "{name}" has only a max, which a negative voltage never exceeds'
+                checker.warn("current", f"the current is reversed, but {cause}. Give it a min too.")
 
     def _check_limits(self, checker: PlanChecker) -> None:
         instrument = checker.bench.instruments[self.source]
