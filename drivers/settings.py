@@ -22,7 +22,11 @@ class Settings:
     max_volts: float | None = None  # Also the default compliance.
     min_celsius: float | None = None
     max_celsius: float | None = None
-    safe_celsius: float | None = None
+    safe_celsius: float | None = None  # Lowered to `max_celsius` if it lies above that.
     commands: Mapping[str, str] = field(default_factory=dict)  # For the generic driver.
     adapter: str | None = None  # A Prologix adapter, behind which the resource is a GPIB address.
     accept_identity: str | None = None  # An identity that holds this text passes for the driver's model.
+
+    def __post_init__(self) -> None:
+        if self.safe_celsius is not None and self.max_celsius is not None:
+            object.__setattr__(self, "safe_celsius", min(self.safe_celsius, self.max_celsius))

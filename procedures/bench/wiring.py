@@ -150,8 +150,8 @@ class BenchChecker:
             safe, highest = instrument.safe_temperature, instrument.limits.max_temperature
             if safe is not None and highest is not None and safe > highest:
                 message = (
-                    f'"{name}" will be left at its safe_temperature of {safe:g} °C, '
-                    f"which is above its max_temperature of {highest:g} °C. Check both."
+                    f'"{name}" has a safe_temperature of {safe:g} °C, which is above its max_temperature of '
+                    f"{highest:g} °C. It will be left at {highest:g} °C instead. Check both."
                 )
                 self.document.warnings.append(self.document.problem((*place, "safe_temperature"), message))
 

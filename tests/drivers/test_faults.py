@@ -88,6 +88,14 @@ def test_heater_notices_a_power_cycle_and_is_made_safe(name, safe):
         assert world.set_point == safe
 
 
+@pytest.mark.parametrize("name", ["fluke-hart", "eurotherm-3200"])
+def test_a_heater_is_never_left_above_its_limit(name):
+    with simulated(name, safe_celsius=298, max_celsius=100) as (driver, _, world):
+        driver.set_temperature(50)
+        driver.make_safe()
+        assert world.set_point == 100
+
+
 @pytest.mark.parametrize("amperes", [60.1, -1, float("nan")])
 def test_current_beyond_the_limits_is_never_sent(amperes):
     with simulated("keysight-n5700", max_amperes=60) as (driver, _, world):

@@ -38,4 +38,5 @@ def test_a_reversed_current_needs_a_min_on_its_shunt(tripoint, tmp_path, current
 
 @pytest.mark.parametrize(("safe", "warns"), [("298 °C", True), ("298 K", False), ("212 °F", False)])
 def test_a_safe_temperature_above_the_limit(tripoint, tmp_path, safe, warns):
-    assert ("above its max_temperature of 100 °C" in said(tripoint, tmp_path, safe=safe)) == warns
+    warning = "above its max_temperature of 100 °C. It will be left at 100 °C instead"
+    assert (warning in said(tripoint, tmp_path, safe=safe)) == warns

@@ -110,7 +110,7 @@ class Places:
         bench, candidates = self._context.bench, list[tuple[float, float, str]]()
         for name, cell in bench.cells.items():
             if cell.furnace and (set_point := self.furnaces[cell.furnace].set_point) is not None:
-                resting = bench.instruments[cell.furnace].safe_temperature
+                resting = bench.settings(cell.furnace).safe_celsius
                 resting = _RESTING_CELSIUS if resting is None else resting
                 furnace = self.furnaces[cell.furnace]
                 woken = furnace.previous in (None, resting) and furnace.commands == 1
