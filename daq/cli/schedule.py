@@ -156,6 +156,7 @@ def _jobs_text(jobs: list[dict[str, Any]]) -> str:
     rows = [
         [
             job["name"],
+            "yes" if job["simulated"] else "no",
             job["state"],
             f"{datetime.fromisoformat(job['next']):%a %Y-%m-%d %H:%M}" if job["next"] else "",
             job["last"]["outcome"] if job["last"] else "",
@@ -163,7 +164,7 @@ def _jobs_text(jobs: list[dict[str, Any]]) -> str:
         ]
         for job in sorted(jobs, key=lambda job: (job["next"] is None, job["next"]))
     ]
-    return table(["job", "state", "next", "last", "why"], rows)
+    return table(["job", "simulated", "state", "next", "last", "why"], rows)
 
 
 def _alert_text(alert: dict[str, Any]) -> str:

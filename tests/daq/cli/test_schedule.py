@@ -28,6 +28,12 @@ def test_the_example_starts_nothing_and_is_sound_once_switched_on(tripoint, fold
     )
 
 
+def test_the_list_tells_simulated_jobs_from_real_ones(tripoint, folder):
+    write(folder, f"jobs:\n  real: {{{JOB}, every: 1 d}}\n  trial: {{{JOB}, every: 2 d, simulate: true}}")
+    rows = dict(line.split()[:2] for line in tripoint("schedule").out.splitlines()[:3])
+    assert rows == {"job": "simulated", "real": "no", "trial": "yes"}
+
+
 def test_pausing_and_resuming_from_another_folder(tripoint, folder, monkeypatch):
     write(folder, f"jobs:\n  nightly: {{{JOB}, cron: 0 2 * * *}}")
     monkeypatch.chdir(folder.parent)
