@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from daq.base.errors import BadInput
 from daq.jobs.thermometry.analysis.standards import require_standards
 from daq.jobs.thermometry.schemas.join import Join
-from daq.jobs.thermometry.thermometer_plan import ThermometerPlan, points_in, problems_of
+from daq.jobs.thermometry.thermometer_plan import ThermometerPlan, points_in, problems_of, stated_out_of_range
 from daq.jobs.thermometry.whole_procedure import thermometers_of
 from daq.model.snapshot import Snapshots
 from procedures.bench.places import WATER
@@ -53,3 +53,4 @@ def _of_thermometer(plan: ThermometerPlan) -> Iterator[str]:
             where = f"run {run}" if run else "this run"
             yield f"has no water point in {where}. Each run needs its own, for W."
     yield from problems_of(plan)
+    yield from stated_out_of_range(plan)

@@ -260,6 +260,8 @@ def check_thermometer_plans(
                 try:
                     problems = [f'"{name}" {problem}' for problem in problems_of(found[name])]
                     units |= found[name].result_units()
+                    for problem in stated_out_of_range(found[name]):
+                        document.complain(("calibrate", index, "at"), f'"{name}" {problem}')
                 except FitError as error:
                     problems = [f'"{name}": {error}']
             asked.add(name)
@@ -300,8 +302,18 @@ def problems_of(plan: ThermometerPlan) -> Iterator[str]:
         yield f"needs {needed} different temperatures for this fit, but is measured at {len(distinct)}."
     else:
         equation.require_suited(sorted(distinct))
-    low, high = plan.range_celsius
-    if beyond := [celsius for celsius in request.at or () if not low <= celsius <= high]:
-        yield f"is calibrated from {low:g} to {high:g} °C, so nothing can be stated at {beyond[0]:g} °C."
     if (grade := plan.tolerance) and all(math.isnan(grade.kelvin(t)) for t in distinct):
         yield "has no point within the range of {}, {:g} to {:g} °C.".format(grade.name, *grade.range_celsius)
+
+
+def stated_out_of_range(plan: ThermometerPlan) -> Iterator[str]:
+    """Say which temperatures of the request's `at` lie outside the calibrated range, if any do."""
+    if plan.request is None or plan.awaits_runs:
+        return
+    low, high = plan.range_celsius
+    if beyond := [f"{celsius:g}" for celsius in plan.request.at or () if not low <= celsius <= high]:
+        listed = " or ".join(filter(None, (", ".join(beyond[:-1]), beyond[-1])))
+        yield (
+            f"is calibrated from {low:g} to {high:g} °C, so nothing can be stated at {listed} °C. "
+            f'Remove {"them" if beyond[1:] else "it"} from "at" under "calibrate" (with evaluate, from --at).'
+        )

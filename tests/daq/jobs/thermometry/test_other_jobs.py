@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime
+from pathlib import Path
 from textwrap import dedent
 
 import pytest
@@ -177,6 +178,16 @@ def test_the_plateau_so_far_is_shown_live(tmp_path, monkeypatch):
 def test_what_cannot_be_done_is_refused_before_anything_is_touched(tmp_path, job, file, old, new, message):
     with pytest.raises(InvalidFile, match=re.escape(message)):
         planned(tmp_path, job, **{file: [(old, new)]})
+
+
+def test_every_temperature_out_of_range_is_named_at_its_own_key(tmp_path):
+    cells = ("copper, gold, silver, aluminium, zinc, tin, indium", "aluminium, zinc, tin")
+    with pytest.raises(InvalidFile) as refused:
+        planned(tmp_path, "thermocouple", steps=[cells])
+    [problem] = refused.value.problems
+    assert 'at 200, 800 or 1000 °C. Remove them from "at" under "calibrate"' in problem.message
+    lines = Path(problem.file).read_text(encoding="utf-8").splitlines()
+    assert lines[problem.line - 1].split()[0] == "at:"
 
 
 def test_an_unused_reference_needs_no_curve_in_the_bench_to_simulate(tripoint, tmp_path):
