@@ -1,6 +1,6 @@
 format: 1
-name: Voltmeter sweep
-description: Sets a source to several voltages, reads a voltmeter against a reference, and fits a line.
+name: Meter sweep
+description: Sets a source to several values, and gives a meter's error at each and a fitted curve.
 
 steps:
   - sweep:

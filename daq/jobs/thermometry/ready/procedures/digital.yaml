@@ -1,5 +1,5 @@
 format: 1
-name: Digital thermometer
+name: Indicating thermometer
 description: Compares a thermometer that is read by eye with a reference, as found and again after its adjustment.
 
 parameters:

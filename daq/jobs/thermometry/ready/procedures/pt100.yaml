@@ -1,6 +1,6 @@
 format: 1
-name: Pt-100 comparison
-description: Compares four Pt-100 probes with a reference thermometer in a bath, and judges them against class A.
+name: Comparison of platinum thermometers
+description: Compares platinum probes with a reference thermometer in a bath, and judges them against a tolerance class.
 # conditions: {wiring: 4-wire, immersion: 200 mm, medium: <the bath's liquid>}   # for the certificate
 
 parameters:

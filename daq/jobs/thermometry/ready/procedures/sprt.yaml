@@ -1,6 +1,6 @@
 format: 1
 name: SPRT at fixed points
-description: Calibrates an SPRT from 0 °C to the zinc point, with the indium point as a check.
+description: Calibrates an SPRT on a sub-range of ITS-90. A point that the sub-range does not need is a check.
 # conditions: {immersion: <depth>, annealing: <temperature and time>, insulation: <as measured>}   # for the certificate
 
 parameters:

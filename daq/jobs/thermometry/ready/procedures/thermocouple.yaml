@@ -1,6 +1,6 @@
 format: 1
-name: Type S thermocouple at fixed points
-description: Measures a type S thermocouple at seven freezing points, and fits its deviation from the reference function.
+name: Thermocouple at fixed points
+description: Measures a thermocouple at freezing points, and fits its deviation from the reference function.
 # conditions: {immersion: <depth>, annealing: <temperature and time>}   # for the certificate
 
 steps:

@@ -1,6 +1,6 @@
 format: 1
-name: Transmitters
-description: Compares a 4 to 20 mA transmitter and a 0 to 10 V one with a reference, and states their errors in % of span.
+name: Transmitter comparison
+description: Compares temperature transmitters with a reference, and states their errors in % of span.
 
 steps:
   - comparison:
