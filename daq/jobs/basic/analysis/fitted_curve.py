@@ -24,6 +24,7 @@ from fitting import Check, Uncertain
 from fitting.uncertainty.uncertain import weighted_sum
 from procedures.plan import PlannedStep
 from procedures.results import result_key
+from procedures.units import Amount
 
 
 def curve_through(
@@ -66,11 +67,13 @@ def curve_through(
     errors = [
         own - at.at(0.0) * float(slope) for own, at, slope in zip(errors, xs, fit.slope(x), strict=True)
     ]
+    is_meter = request.family == "line" and any(true) and Amount(1, x_unit).is_in(y_unit)
+    labels = {"a": text("Offset a"), "b": text("Gain b")} if is_meter else {}
     values = []
     for row, (name, parameter) in zip(sensitivities(fit), parameters_of(fit).items(), strict=True):
         number = parameter + weighted_sum(row, errors)
         key = result_key(curve_label(record.plan.procedure, channel), name)
-        values.append(stated(number, key, verbatim(name), units[name]))
+        values.append(stated(number, key, labels.get(name) or verbatim(name), units[name]))
 
     curve = Curve(
         title=text("Fitted curve"),

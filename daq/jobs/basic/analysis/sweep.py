@@ -80,8 +80,9 @@ def with_errors(
         columns=columns,
         note=text("The error is the indication less the true value."),
     )
-    shown = {step.key(quantity) for step, _, _ in rows}
+    labels = {step.key(quantity): text("Indication at {where}", where=step.at) for step, _, _ in rows}
     values = (
-        each.model_copy(update={"headline": False}) if each.key in shown else each for each in section.values
+        each.model_copy(update={"headline": False, "label": labels[each.key]}) if each.key in labels else each
+        for each in section.values
     )
     return section.model_copy(update={"values": (*values, *errors), "tables": (*section.tables, table)})

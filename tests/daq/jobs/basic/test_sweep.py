@@ -4,6 +4,8 @@ import pytest
 from pytest import approx
 
 import daq
+from daq.store.database import Store
+from daq.store.results import result_of
 from tests.daq.simulated_runs import scores, statuses, write_job
 
 SHORTER = [("1 V, 2 V, 4 V, 6 V, 8 V, 10 V", "0 V, 500 mV, 5 V, 10 V"), ("readings: 10", "readings: 5")]
@@ -19,6 +21,11 @@ def swept(folder, steps=(), bench=()):
     return daq.run(procedure, bench, simulate=True)
 
 
+def labels(run):
+    with Store() as store:
+        return {key: str(each.label) for key, each in result_of(store, run["run"]).values.items()}
+
+
 def test_a_meter_against_a_reference_gets_its_errors_and_a_line(tmp_path):
     run = swept(tmp_path)
     results, found = run["results"], scores(run)
@@ -28,6 +35,11 @@ def test_a_meter_against_a_reference_gets_its_errors_and_a_line(tmp_path):
     assert results["b"]["value"] == approx(1 + 26e-6, abs=results["b"]["U"])
     assert 2e-6 <= results["b"]["u"] < 3e-6  # The reference's gain does not average out.
     assert "budget" not in statuses(run)
+    assert [labels(run)[key] for key in ("a", "b", "10V.voltage")] == [
+        "Offset a",
+        "Gain b",
+        "Indication at 10 V",
+    ]
 
 
 def test_without_a_reference_the_set_values_count_with_their_uncertainty(tmp_path):
@@ -43,7 +55,9 @@ def test_a_sweep_of_currents_gives_a_resistance_as_its_slope(tmp_path):
         ("reference: reference ", "uncertainty: 0.2 % "),
     ]
     steps += [("limits:\n  error: {min: -0.4 mV, max: 0.4 mV}", "")]
-    slope = swept(tmp_path, steps, [("10 Mohm", "1 kohm"), *AS_CURRENT_SOURCE])["results"]["b"]
+    run = swept(tmp_path, steps, [("10 Mohm", "1 kohm"), *AS_CURRENT_SOURCE])
+    slope = run["results"]["b"]
+    assert labels(run)["b"] == "b"  # It is no gain.
     assert (slope["value"], slope["unit"]) == (approx(1, abs=slope["U"]), "V/mA")
 
 
