@@ -1,6 +1,8 @@
 """Statements of conformity as a table."""
 
+import math
 from collections.abc import Sequence
+from decimal import Decimal
 
 from daq.model.result import Conformity, Text, text, verbatim
 from daq.reports.blocks import Field, TableBlock
@@ -8,7 +10,7 @@ from daq.reports.fields import NOT_ACCREDITED, distinct, factors_note, starred, 
 from daq.reports.kelvins import KELVINS
 from daq.reports.language import Language
 from daq.reports.numbers import percent, prefixed
-from fitting.rounding import rounded
+from fitting.rounding import decimals, fixed, rounded
 
 DECISIONS = {
     "pass": text("Pass"),
@@ -94,5 +96,26 @@ def _requirement(statement: Conformity, language: Language) -> Text:
     if high is None:
         return text("at least {low} {unit}", low=f"{low:.7g}", unit=unit)
     if low == -high:
+        high = _class_limit(statement, high) if "name" in statement.requirement.words else high
         return verbatim(language.decimals(f"±{high:.7g}\u00a0{unit}"))
     return text("{low} to {high} {unit}", low=f"{low:.7g}", high=f"{high:.7g}", unit=unit)
+
+
+def _class_limit(statement: Conformity, limit: float) -> float:
+    """Round the limit of a tolerance class to four digits, unless the printed numbers would then mislead.
+
+    It is otherwise given as many decimals as make them agree best with the decision.
+    """
+    if not (math.isfinite(statement.value + statement.U) and statement.U > 0):
+        return limit
+    size, expanded = (abs(Decimal(each)) for each in rounded(statement.value, statement.U))
+
+    def disagreements(places: int) -> list[bool]:
+        return [
+            (size + Decimal(f"{band:g}") * expanded <= Decimal(fixed(limit, places)))
+            != (abs(statement.value) + band * statement.U <= limit)
+            for band in (statement.guard_band, 0, 1, -1)
+        ]
+
+    usual, of_value = decimals(limit) + 2, max(decimals(statement.U), decimals(limit))
+    return round(limit, min((usual, *range(of_value, usual + 4)), key=disagreements))
