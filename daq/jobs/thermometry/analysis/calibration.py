@@ -179,7 +179,11 @@ def _notes(
     for name in curve.equation.held if curve else ():
         yield text("{name} is held at its standard value, since the points do not determine it.", name=name)
     if curve and thermometer.changes.cause == "hysteresis" and not thermometer.changes.returns:
-        yield text("Hysteresis was not measured. Only the declared repeatability allows for it.")
+        yield (
+            text("Hysteresis was not measured, and no repeatability was declared to allow for it.")
+            if plan.channel.uncertainty.repeatability is None
+            else text("Hysteresis was not measured. Only the declared repeatability allows for it.")
+        )
     if grade := plan.tolerance:
         low, high = grade.range_celsius
         if any(not low <= planned.site.celsius <= high for planned in plan.points):

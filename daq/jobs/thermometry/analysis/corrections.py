@@ -35,6 +35,7 @@ from daq.model.result import (
 from fitting import Check, Uncertain
 from fitting.rounding import decimals
 from fitting.uncertainty.uncertain import total
+from procedures.units import convert_difference, convert_value, of_difference, standard_spelling
 
 _LEAST_EXPANDED = 9.95e-6  # A smaller U would need more than six decimals.
 
@@ -78,7 +79,7 @@ def indicator_sections(record: Record) -> Iterator[Section]:
             title=_title(plan),
             method=paired_method(record, plan.points) or text("Table of corrections"),
             values=tuple(value for each in found for value in each.values.values()),
-            tables=(_table(plan, found),) if found else (),
+            tables=tuple(_tables(plan, found)) if found else (),
             figures=(_figure(plan, found),) if len(found) > 1 else (),
             checks=merged(checks),
             notes=tuple(_notes(record, plan)),
@@ -112,7 +113,7 @@ def _found(plan: IndicatorPlan, planned: PlannedPoint, point: CalibrationPoint) 
     if transmitter := channel.transmitter:
         results["span_error"] = (
             kelvins * (100 / transmitter.span_kelvin),
-            text("Error of span at {where}", where=where),
+            text("Error at {where}, in % of span", where=where),
         )
     else:
         results["correction"] = (-kelvins, text("Correction at {where}", where=where))
@@ -151,32 +152,64 @@ def _notes(record: Record, plan: IndicatorPlan) -> Iterator[Text]:
         yield text("Its readings were typed by the operator.")
 
 
-def _table(plan: IndicatorPlan, found: Sequence[_Found]) -> Table:
-    channel, places = plan.channel, _places(min(each.kelvins.u for each in found))
-    celsius, shown = (
-        tuple(each.point.celsius for each in found),
-        tuple(each.point.signal.value for each in found),
-    )
-    columns = [Column(label=text("Temperature"), unit="°C", values=celsius, places=places, role="reference")]
+def _tables(plan: IndicatorPlan, found: Sequence[_Found]) -> Iterator[Table]:
+    """Give the table in °C and K. A display in another unit gets its corrections in a table of their own."""
+    channel = plan.channel
+    columns = _compared(plan, found, "°C")
+    columns.append(column_of(text("Error"), [each.values["error"] for each in found], "error"))
     if channel.transmitter:
-        of_output = _places(min(each.point.signal.u for each in found))
-        columns.append(Column(label=text("Output"), unit=channel.signal_unit, values=shown, places=of_output))
-    indicated = tuple(map(channel.indicated_celsius, shown))
-    columns.append(
-        Column(label=text("Indication"), unit="°C", values=indicated, places=places, role="measured")
-    )
-    labels = {"error": text("Error"), "correction": text("Correction"), "span_error": text("Error of span")}
-    columns += [
-        column_of(labels[name], [each.values[name] for each in found], "error" if name == "error" else None)
-        for name in plan.units
-    ]
-    if channel.transmitter:
+        places = _places(min(each.point.signal.u for each in found))
+        outputs = tuple(each.point.signal.value for each in found)
+        columns.insert(
+            1, Column(label=text("Output"), unit=channel.signal_unit, values=outputs, places=places)
+        )
+        columns.append(column_of(text("Error in % of span"), [each.values["span_error"] for each in found]))
         note = text("The indication is the temperature that the output stands for.")
-        return Table(title=text("Table of errors"), columns=tuple(columns), note=note)
-    note = text(
-        "Add the correction to the indication to get the temperature. The error has the opposite sign."
-    )
-    return Table(title=text("Table of corrections"), columns=tuple(columns), note=note)
+        yield Table(title=text("Table of errors"), columns=tuple(columns), note=note)
+        return
+    unit, title = _scale_shown(plan), text("Table of corrections")
+    corrections = column_of(text("Correction"), _corrections(found, unit))
+    if unit == "°C":
+        note = text(
+            "Add the correction to the indication to get the temperature. The error has the opposite sign."
+        )
+        yield Table(title=title, columns=(*columns, corrections), note=note)
+        return
+    # Without roles, so that a program which reads the DCC finds only one column of reference values.
+    shown = (each.model_copy(update={"role": None}) for each in _compared(plan, found, unit))
+    note = text("Add the correction to the indication to get the temperature.")
+    yield Table(title=title, columns=(*shown, corrections), note=note, of_points=True)
+    note = text("These are the same points in °C and K. The error is the indication less the temperature.")
+    yield Table(title=text("Table of errors"), columns=tuple(columns), note=note)
+
+
+def _scale_shown(plan: IndicatorPlan) -> str:
+    """Give the unit of a thermometer's display. A transmitter has none, and is described in °C."""
+    return "°C" if plan.channel.transmitter else standard_spelling(plan.channel.signal_unit)
+
+
+def _compared(plan: IndicatorPlan, found: Sequence[_Found], unit: str) -> list[Column]:
+    """Give the columns of the true and of the indicated temperatures, in °C or in the display's unit."""
+    places = _places(convert_difference(min(each.kelvins.u for each in found), "K", unit))
+    true = [convert_value(each.point.celsius, "°C", unit) for each in found]
+    read = [each.point.signal.value for each in found]
+    indicated = list(map(plan.channel.indicated_celsius, read)) if unit == "°C" else read
+    return [
+        Column(label=text("Temperature"), unit=unit, values=true, places=places, role="reference"),
+        Column(label=text("Indication"), unit=unit, values=indicated, places=places, role="measured"),
+    ]
+
+
+def _corrections(found: Sequence[_Found], unit: str) -> list[Value]:
+    """Restate the corrections so that they can be added to an indication in this unit."""
+    per_kelvin = convert_difference(1.0, "K", unit)
+    return [
+        own.model_copy(
+            update={name: getattr(own, name) * per_kelvin for name in ("value", "u", "U")}
+            | {"unit": of_difference(unit), "per_kelvin": per_kelvin, "budget": ()}
+        )
+        for own in (each.values["correction"] for each in found)
+    ]
 
 
 def _places(u: float) -> int:
@@ -185,18 +218,21 @@ def _places(u: float) -> int:
 
 
 def _figure(plan: IndicatorPlan, found: Sequence[_Found]) -> Figure:
-    values = [each.values["span_error" if plan.channel.transmitter else "correction"] for each in found]
-    label = text("Error of span") if plan.channel.transmitter else text("Correction")
+    unit = _scale_shown(plan)
+    if plan.channel.transmitter:
+        label, values = text("Error in % of span"), [each.values["span_error"] for each in found]
+    else:
+        label, values = text("Correction"), _corrections(found, unit)
     points = Layer(
         style="points",
         label=text("Calibration points, with U"),
-        x=tuple(each.point.celsius for each in found),
+        x=tuple(convert_value(each.point.celsius, "°C", unit) for each in found),
         y=tuple(each.value for each in values),
         spread=tuple(each.U for each in values),
         readings=tuple(each.point.readings for each in found),
     )
     panel = Panel(label=label, unit=values[0].unit, layers=(points,))
-    return Figure(title=label, x_label=text("Temperature"), x_unit="°C", panels=(panel,), certified=True)
+    return Figure(title=label, x_label=text("Temperature"), x_unit=unit, panels=(panel,), certified=True)
 
 
 def _calibration(found: Sequence[_Found]) -> Calibration:

@@ -283,5 +283,5 @@ class _Reduction:
         return (
             stated
             + errors.value
-            + missing(text("Errors common to all points, which the table does not tell apart"))
+            + missing(text("Errors common to all points (the table does not list them separately)"))
         )

@@ -152,7 +152,7 @@ def _calibration_table(statement: StatedValues) -> Table:
     )
     if statement.quantity == "emf":
         note = text(
-            "With the reference junction at 0 °C. U is for later use of the curve, and so is larger than "
+            "With the reference junction at 0 °C. U is for later use of the curve, and so differs from "
             "that of a point: another furnace puts its gradient on another length of wire, so the "
             "inhomogeneity counts once more, with any misfit of the equation."
         )

@@ -7,6 +7,8 @@ import pytest
 from pytest import approx
 
 import daq
+from daq.store.database import Store
+from daq.store.results import result_of
 from tests.daq.simulated_runs import statuses, write_job
 
 R0, A, B = 100.02, 3.9100e-3, -5.80e-7
@@ -104,6 +106,14 @@ def test_a_log_that_settles_on_one_count_of_its_meter_is_not_stuck(evaluate):
         f"{t},{10 + 12e-4 * (1 - math.exp(-t / 300)):.5f}\n" for t in range(0, 3000, 10)
     )
     assert statuses(evaluate(table, "shunt", model="exp"))["stuck"] == "pass"
+
+
+def test_no_declared_repeatability_is_claimed_where_there_is_none(evaluate):
+    run = evaluate(PT100, sensor="pt100")
+    with Store() as store:
+        notes = " ".join(map(str, result_of(store, run["run"]).sections[0].notes))
+    assert "no repeatability was declared" in notes
+    assert "the declared repeatability" not in notes
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,19 @@ from textwrap import dedent
 import pytest
 from pytest import approx
 
+from daq.certificates.scope import Scope
 from daq.engine.typed_readings import parse_typed
 from daq.model.progress import Answer
 from daq.register.status import status_of_item
+from daq.runs.documents import render
 from daq.runs.plans import load_plan
 from daq.runs.refit import refit
 from daq.runs.start import RunOptions, start_run
 from daq.store.database import Store
 from daq.store.runs import read_readings
 from procedures.bench.channels import Channel
+from procedures.lab import Capability
+from tests.daq.certificates.papers import select
 from tests.daq.jobs.thermometry.runs import Ran, run
 from tests.daq.simulated_runs import scores, statuses
 
@@ -88,6 +92,30 @@ def test_a_doubtful_value_is_queried_and_a_slip_is_corrected_on_the_record(typed
     assert [each.value for each in read_readings(ran.store, ran.id, 4, 4)] == [20.3]
     assert "The typed reading 4 was corrected from 20.3 to 20.2." in map(str, ran.result.sections[0].notes)
     assert refit(ran.store, ran.id)["reproduced"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "typed_in", "expected", "least"),
+    [("°F", "68.9", (68, 68.9, -0.9), 0.9), ("K", "293.65", (293.15, 293.65, -0.5), 0.5)],
+)
+def test_corrections_are_in_the_unit_of_the_display(typed, unit, typed_in, expected, least):
+    bench = BENCH.replace(
+        "other eye}, quantity: temperature, unit: °C", f"other eye}}, quantity: t, unit: {unit}"
+    )
+    ran, _ = typed(AT_20, f"20.000|{typed_in}|" * 3, bench)
+    [section] = ran.result.sections
+    shown, in_kelvins = section.tables
+    assert [(each.unit, *each.values) for each in shown.columns] == [(unit, approx(x)) for x in expected]
+    assert [each.unit for each in in_kelvins.columns] == ["°C", "°C", "K"]
+    result = ran.result.values["bath.20°C.correction"]
+    assert (result.value, result.unit, *section.calibration.corrections) == (approx(-0.5), "K", approx(-0.5))
+    assert approx([result.U * least / 0.5]) == shown.columns[-1].U
+
+    cmc = Capability.model_validate({"quantity": "temperature", "from": "0 °C", "to": "50 °C", "U": "0.5 K"})
+    [certified] = Scope([cmc], "").applied_to(ran.result).sections
+    assert approx([least]) == certified.tables[0].columns[-1].U
+    dcc = render(ran.store, ran.id, ".xml")
+    assert len(select(dcc, "//dcc:quantity[@refType='basic_referenceValue']")) == 1
 
 
 def test_a_queried_value_that_is_typed_again_counts_and_is_warned_of(typed):
