@@ -29,6 +29,7 @@ plugins:
             show_root_toc_entry: false
             show_signature_annotations: true
             show_source: false
+            summary: {functions: true}
 
 validation:
   omitted_files: warn
