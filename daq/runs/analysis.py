@@ -94,7 +94,7 @@ def _of_run(record: Record, sections: list[Section], keys: list[str]) -> Iterato
         str(name) for section in sections for value in section.values for name in value.missing
     )
     if missing:
-        message = f"The uncertainties leave out what is not declared: {'; '.join(missing)}."
+        message = f"These components are not declared, so U does not include them: {'; '.join(missing)}."
         yield Check("budget", "warn", f'{message} See "uncertainty" in the bench file.')
     if retries := sum(isinstance(event, Retried | SetPointRestored) for event in record.events):
         yield Check("link", "warn", f"Instruments had to be reconnected or set again {retries} times.")

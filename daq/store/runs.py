@@ -40,7 +40,10 @@ def find_run(store: Store, name: str) -> Run:
             partly = ids.startswith(name, autoescape=True) | ids.endswith(name, autoescape=True)
             found = connection.execute(query.where(partly).limit(2)).all()
     if not found:
-        raise NotFound(f'There is no run "{name}" in {store.name}. `tripoint runs` lists them.')
+        raise NotFound(
+            f'There is no run "{name}" in {store.name}. `tripoint runs` lists them, '
+            "and `tripoint runs --search ITEM` finds those of an item."
+        )
     if len(found) > 1:
         raise BadInput(f'"{name}" fits more than one run, such as {found[0].id} and {found[1].id}.')
     return _run(store, found[0])

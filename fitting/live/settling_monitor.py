@@ -102,7 +102,10 @@ class SettlingMonitor:
     def noise(self, x: Array) -> Array:
         """Give the standard deviation of the white noise at these times. Raises FitError if it is unknown."""
         if not self._sigmas:
-            raise FitError(f"{self.n} points are too few to tell the noise from the curve. Read more often.")
+            raise FitError(
+                f"{self.n} points are too few to tell the noise from the curve. "
+                "Read more often, or for longer."
+            )
         middles, sigmas = np.array(self._sigmas).T
         return np.asarray(np.interp(x, middles, sigmas))
 

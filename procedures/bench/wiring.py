@@ -131,7 +131,8 @@ class BenchChecker:
                 remedy = suggestion(name, [part for valid in parts.values() for part in valid])
                 self.fine(
                     ("simulation", name),
-                    f'"{name}" is no channel, cell, bath or instrument of this bench. {remedy}',
+                    f'"{name}" is no channel, cell, bath or instrument of this bench. {remedy} '
+                    'If you have removed it from the bench, delete this entry under "simulation" too.',
                 )
 
     def _check_instruments(self, bench: Bench) -> None:

@@ -65,6 +65,7 @@ def test_every_error_is_reported_at_once_with_its_line(tripoint, tmp_path):
         ([("source: supply", "source: meter")], [], "cannot source a current. Use supply."),
         ([("fit: exp", "fit: exp\n      reverse: yes")], [], "no source that can reverse"),
         ([], [("34420a", "3442a")], 'Did you mean "keysight-34420a"?'),
+        ([], [("  shunt: {resistance", "  gone: {resistance")], 'delete this entry under "simulation"'),
         ([], [("channel: 2", "channel: 3")], "has no channel 3"),
         ([], [("channel: 2", "channel: 1")], "on the same input as the shunt"),
         ([], [("15026", "15025")], 'the same resource as "supply"'),

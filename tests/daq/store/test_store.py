@@ -101,7 +101,7 @@ def test_what_is_no_store_is_refused_and_left_alone(tripoint, path, tmp_path):
 @pytest.mark.parametrize("name", ["nothing", "%", "_", "' OR 1=1 --", ""])
 def test_a_run_name_is_only_text(tripoint, path, name):
     done = tripoint("show", name)
-    assert (done.status, "There is no run" in done.err) == (2, True)
+    assert (done.status, "There is no run" in done.err, "runs --search" in done.err) == (2, True, True)
 
 
 def test_a_limit_beyond_what_sqlite_counts_is_bad_input(tripoint):

@@ -59,7 +59,10 @@ def auto_heating(
             raise FitError("No point gave a value.")
         curve = HeatingCurve(_points(record, replayed, loading, zeros, thermometer))
     except FitError as problem:
-        checks.append(Check("determined", "fail", str(problem)))
+        message = str(problem)
+        if len(replayed.points) and not attempt.finished:
+            message = f"The step ended early, and its {len(replayed.points)} points do not determine a curve."
+        checks.append(Check("determined", "fail", message))
         figure = series_figure(trace, text("Readings against time"), replayed.points, None, replayed.excluded)
         figures = (figure,) if len(replayed.points) else ()
         return section.model_copy(

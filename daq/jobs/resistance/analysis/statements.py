@@ -102,12 +102,13 @@ def notes(curve: HeatingCurve, trace: Trace, zeros: Zeros, *, recovered: bool) -
     if not curve.warming and points.room:
         yield text(
             "The shunt's temperature was not measured. "
-            "The cold value is assumed to hold at the room's {celsius} °C.",
+            "The cold shunt is assumed to have been at room temperature, {celsius} °C.",
             celsius=f"{np.interp(0, *points.room):.1f}",
         )
     elif not curve.warming:
         yield text(
-            "The shunt's temperature was not measured. The cold value is assumed to hold at the room's."
+            "The shunt's temperature was not measured. "
+            "The cold shunt is assumed to have been at room temperature."
         )
     if not points.room:
         yield text("The room was not logged, and is assumed to have changed no more than the readings show.")

@@ -16,10 +16,10 @@ from fitting.scales.zero_power import zero_power_weights
 from procedures.plan import PlannedStep
 
 _PURPOSES = {
-    "first": "as the monitor, at the start",
+    "first": "at the start, to check later that the plateau has not drifted",
     "measuring": "on the plateau",
     "second": "at the second current",
-    "last": "as the monitor, at the end",
+    "last": "at the end, to check that the plateau has not drifted",
     "raised": "at a lesser immersion",
     "near": "with the furnace near the point",
     "far": "with the furnace further from the point",
@@ -70,7 +70,7 @@ class PlateauRun:
             self._arrest = (
                 (level, self._arrest[1]) if level is not None and self._arrest else realisation.arrest()
             )
-            session.note(Arrested(message=f'Latent heat holds "{step.cell}".', at=self._arrest[1]))
+            session.note(Arrested(message=f'The plateau of "{step.cell}" has begun.', at=self._arrest[1]))
         self.settle(stability, monitor)
         self.block(stability, monitor, "first", step.readings // 2)
         return stability
@@ -205,7 +205,7 @@ class PlateauRun:
     ) -> None:
         stability.windows.append((taken[0].elapsed, taken[-1].elapsed))
         name, first, last = taken[0].channel, taken[0].number, taken[-1].number
-        message = f"Readings {first} to {last} give {name} {_PURPOSES[purpose]}."
+        message = f"Readings {first} to {last} were taken from {name} {_PURPOSES[purpose]}."
         self._session.note(
             BlockRead(message=message, channel=name, purpose=purpose, first=first, last=last, height=height)
         )

@@ -224,7 +224,9 @@ def reviewed(
             check = found.pop(name)
             session.note(
                 CheckRaised(
-                    message=f"{check.message} The repeat bears that out.", name=check.name, status="warn"
+                    message=f"{check.message} The repeated measurement confirms this.",
+                    name=check.name,
+                    status="warn",
                 )
             )
         suspects[:] = found

@@ -6,6 +6,7 @@ import pytest
 import yaml
 from pytest import approx
 
+from daq.engine.session import Session
 from daq.jobs.ready import ready_files
 from tests.daq.simulated_runs import failed, scores, statuses
 
@@ -80,6 +81,22 @@ def test_a_spike_is_set_aside_a_step_fails_and_a_second_tau_is_a_result(run, fau
         assert (failed(document), document["results"]) == ({"step", "complete", "determined"}, {})
     else:
         assert (failed(document), is_true(document)) == (set(), True), scores(document)
+
+
+def test_a_run_that_is_stopped_early_is_not_told_to_read_more_often(tripoint, files, monkeypatch):
+    attend, began = Session.attend, {}
+
+    def stopping(session):
+        now = session.elapsed()
+        if session.step_number == 3 and now > began.setdefault(3, now) + 25:
+            session.request_stop("the operator")
+        attend(session)
+
+    monkeypatch.setattr(Session, "attend", stopping)
+    document = tripoint("run", *files([ZERO, ON, series()]), "--simulate", "--json").json
+    [message] = (each["message"] for each in document["checks"] if each["name"] == "determined")
+    assert "The step ended early" in message
+    assert "more often" not in message
 
 
 def test_the_demo_names_a_second_time_constant(tripoint):
