@@ -1,6 +1,6 @@
 # A voltmeter and a reference voltmeter across one source. As written it is the simulated bench.
 format: 1
-name: Voltmeter bench
+name: Meter bench
 
 instruments:
   source:
