@@ -1,7 +1,7 @@
 """`fit --model exp` on a million dated rows, against a script of pandas and `curve_fit`, in turn.
 
-Both are whole commands. Each figure is the best of five. pandas is kept from loading pyarrow, which it does
-if that happens to be installed, at a cost of memory.
+Both are whole commands. Of 21 rounds, that with the median ratio of times is shown, because a machine's speed
+wanders. pandas is kept from loading pyarrow, which it does if that is installed, at a cost of memory.
 """
 
 import os
@@ -71,8 +71,10 @@ def print_costs(title, ours, peer):
 def main(count=1_000_000):
     with tempfile.TemporaryDirectory() as folder:
         log = write_log(folder, count)
-        rounds = [(fit_cost(folder, log), python_cost(folder, "-c", PEER, log)) for _ in range(5)]
-    print_costs("fit / pandas and curve_fit", *np.min(rounds, axis=0))
+        rounds = [(fit_cost(folder, log), python_cost(folder, "-c", PEER, log)) for _ in range(21)]
+    ratios = [ours[0] / peer[0] for ours, peer in rounds]
+    print_costs("fit / pandas and curve_fit", *rounds[np.argsort(ratios)[len(rounds) // 2]])
+    print("quartiles of the ratio of times: {:.2f} to {:.2f}".format(*np.percentile(ratios, [25, 75])))
 
 
 if __name__ == "__main__":
